@@ -1,0 +1,3 @@
+"""pitcast turns a pipeline's in-line inspection spreadsheets into a dig plan."""
+
+__version__ = "0.1.0"

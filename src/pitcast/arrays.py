@@ -1,0 +1,41 @@
+"""Array types, and the index arithmetic that several stages share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+
+
+def expand_ranges(start: Ints, stop: Ints) -> tuple[Ints, Ints]:
+    """Every (i, j) with start[i] <= j < stop[i], as two arrays."""
+    counts = np.maximum(stop - start, 0)
+    owner = np.repeat(np.arange(len(start)), counts)
+    return owner, np.arange(counts.sum()) + np.repeat(start - (np.cumsum(counts) - counts), counts)
+
+
+def pairs_within(low: Floats, high: Floats, points: Floats) -> tuple[Ints, Ints]:
+    """Every (i, j) with low[i] <= points[j] <= high[i]. The points need not be sorted."""
+    order = np.argsort(points, kind="stable")
+    ordered = points[order]
+    owner, place = expand_ranges(np.searchsorted(ordered, low), np.searchsorted(ordered, high, side="right"))
+    return owner, order[place]
+
+
+def best_in_group(group: Ints, value: Floats) -> Ints:
+    """For each group that occurs, in rising order, the index of its greatest value; the first one wins a tie."""
+    order = np.lexsort((-value, group))
+    return order[np.flatnonzero(np.diff(group[order], prepend=-np.inf))]
+
+
+def interval_of(starts: Floats, points: Floats) -> Ints:
+    """The interval that holds each point, given the sorted starts. Points before the first start fall in the first."""
+    return np.maximum(np.searchsorted(starts, points, side="right") - 1, 0)
+
+
+def robust_sd(residuals: Floats) -> float:
+    """The standard deviation about zero of the normal distribution that has these residuals' median size."""
+    return 1.4826 * float(np.median(np.abs(residuals)))

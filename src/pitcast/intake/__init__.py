@@ -1,0 +1,1 @@
+"""Reads vendors' listings and operators' dig and repair sheets as they came."""

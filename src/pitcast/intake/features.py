@@ -1,0 +1,188 @@
+"""What each record is: its kind, the surface that it is on, and what it says of repairs."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pitcast import notes
+from pitcast.arrays import Flags
+from pitcast.intake.cells import Column
+from pitcast.intake.header import Field
+from pitcast.intake.table import Table
+
+_REPAIRS = ("cut_out", "wrap", "sleeve", "recoat", "repair")
+_ANOMALIES = ("manufacturing", "dent", "crack", "gouge", "cluster", "metal_loss")
+_FITTINGS = ("valve", "tee", "tap", "bend", "flange", "casing", "marker", "fitting")
+_SURFACES = ("mid_wall", "internal", "external")
+
+
+@dataclass(frozen=True)
+class Ideas:
+    """The ideas in a column's texts, held once for each different text."""
+
+    sets: list[frozenset[str]]
+    places: np.ndarray
+
+    @classmethod
+    def of(cls, column: Column, table: Table) -> "Ideas":
+        # Numbers tell nothing here, and would make every comment of a long listing different.
+        encoded = column.text.dictionary_encode()
+        texts, places = Column(pc.replace_substring_regex(encoded.dictionary, r"[\d.,]*\d", " ")).distinct
+        read = table.vocabulary.features.read
+        sets = [frozenset(read(text).ideas) | ({"doubt"} if "?" in text else set()) for text in texts]
+        return cls(sets, places[encoded.indices.to_numpy()])
+
+    def __or__(self, other: "Ideas") -> "Ideas":
+        places, pairs = pd.factorize(self.places.astype(np.int64) * len(other.sets) + other.places)
+        return Ideas(
+            [self.sets[pair // len(other.sets)] | other.sets[pair % len(other.sets)] for pair in pairs], places
+        )
+
+    def has(self, *wanted: str) -> Flags:
+        return np.array([not ideas.isdisjoint(wanted) for ideas in self.sets], dtype=bool)[self.places]
+
+    def first(self, wanted: tuple[str, ...]) -> "Labels":
+        found = [next((idea for idea in wanted if idea in ideas), "") for ideas in self.sets]
+        return Labels.of(found, self.places)
+
+
+class Labels:
+    """One of a few words for each record, held as small integers so that long listings stay quick."""
+
+    WORDS = ("", "weld", "weld_anomaly", "anomaly", "other", "repair_start", "repair_end")
+    WORDS += _REPAIRS + _ANOMALIES + _FITTINGS + _SURFACES  # type: ignore[assignment]
+
+    def __init__(self, codes: np.ndarray) -> None:
+        self.codes = codes
+
+    @classmethod
+    def of(cls, words: list[str], places: np.ndarray) -> "Labels":
+        return cls(np.array([cls.WORDS.index(word) for word in words], dtype=np.int8)[places])
+
+    def among(self, *words: str) -> Flags:
+        return np.array([word in words for word in self.WORDS])[self.codes]
+
+    def put(self, where: Flags, value: "str | Labels") -> None:
+        self.codes[where] = self.WORDS.index(value) if isinstance(value, str) else value.codes[where]
+
+    def strings(self) -> pd.api.extensions.ExtensionArray:
+        return pd.array(pa.array([word or None for word in self.WORDS]).take(self.codes), dtype="str")
+
+
+def _kind(ideas: frozenset[str]) -> str:
+    if anomaly := next((kind for kind in _ANOMALIES if kind in ideas), None):
+        return anomaly
+    if not ideas.isdisjoint(_REPAIRS) and "doubt" not in ideas:
+        ends = ideas & {"start", "end"}
+        if len(ends) == 1 or "weld" not in ideas:
+            return f"repair_{next(iter(ends))}" if len(ends) == 1 else "repair"
+    if "anomaly" in ideas:
+        return "weld_anomaly" if ideas & {"weld", "seam"} else "anomaly"
+    if "weld" in ideas and "seam" not in ideas:
+        return "weld"
+    return next((kind for kind in _FITTINGS if kind in ideas), "")
+
+
+def _kinds(ideas: Ideas) -> Labels:
+    return Labels.of([_kind(each) for each in ideas.sets], ideas.places)
+
+
+def _joined(table: Table, fields: list[Field]) -> tuple[Column, Ideas]:
+    columns = [table.text(field) for field in fields] or [table.text(None)]
+    ideas, text = Ideas.of(columns[0], table), columns[0].shown
+    for column in columns[1:]:
+        ideas |= Ideas.of(column, table)
+        text = pc.utf8_trim_whitespace(pc.binary_join_element_wise(text, column.shown, " "))
+    return Column(text), ideas
+
+
+def _kind_fields(table: Table) -> list[Field]:
+    """The columns whose header says so or, failing those, one whose values are feature names."""
+    named = [field for field in table.candidates("kind") if np.isnan(table.parsed_sample(field)).any()]
+    for field in () if named or "kind" in table.source.columns else table.fields:
+        sample = table.column(field).take(slice(2000))
+        if field.meaning is None and "other" not in field.ideas and sample.has_text.any():
+            kinds = _kinds(Ideas.of(sample, table))
+            if kinds.among("weld", *_ANOMALIES).sum() > 0.5 * sample.filled.sum():
+                table.reassign(field, "kind")
+                return table.candidates("kind")
+    return sorted(named, key=lambda field: field.index)
+
+
+def read_features(table: Table, has_depth: Flags, starts_joint: Flags) -> tuple[pd.DataFrame, Labels]:
+    """The columns `kind`, `feature`, `surface`, `repair` and `comment`; and the kinds again, as labels."""
+    feature, named = _joined(table, _kind_fields(table))
+    comment, remarked = _joined(table, sorted(table.candidates("comment"), key=lambda field: field.index))
+    kind, by_comment = _kinds(named), _kinds(remarked)
+    kind.put(~feature.filled & (~has_depth | by_comment.among(*_ANOMALIES)), by_comment)
+    kind.put(kind.among("", "anomaly") & by_comment.among(*_ANOMALIES), by_comment)
+    is_plain = ~kind.among("weld", "weld_anomaly", "repair_start", "repair_end", *_ANOMALIES) & ~has_depth
+    kind.put(is_plain & by_comment.among("repair_start", "repair_end"), by_comment)
+    kind.put(kind.among("") & ~feature.filled & ~has_depth & starts_joint, "weld")
+    unsure = kind.among("", "anomaly", "weld") & has_depth
+    if (strange := unsure & feature.filled).any():
+        names = notes.listed(f'"{name}"' for name in feature.take(np.flatnonzero(strange)).distinct[0])
+        notes.warn(
+            f"{table.at(strange)}: {names} is no known name for an anomaly, but has a depth, so it is assessed as "
+            "corrosion. If it is something else, say so in a `vocabulary` file."
+        )
+    kind.put(unsure, "metal_loss")
+    kind.put(kind.among(""), "other")
+    both = named | remarked
+    columns = {
+        "kind": kind.strings(),
+        "feature": feature.strings(),
+        "surface": _surfaces(table, both, kind.among(*_ANOMALIES)).strings(),
+        "repair": _repairs(table, named, both, kind).strings(),
+        "comment": comment.strings(),
+    }
+    return pd.DataFrame(columns), kind
+
+
+def _repairs(table: Table, named: Ideas, both: Ideas, kind: Labels) -> Labels:
+    repair = named.first(_REPAIRS)
+    repair.put(repair.among("", "repair"), both.first(_REPAIRS))
+    is_anomaly = kind.among(*_ANOMALIES)
+    if (unsure := is_anomaly & ~repair.among("") & both.has("doubt")).any():
+        notes.warn(
+            f"{table.at(unsure)}: the comment speaks of a repair but does not confirm one, so it earns no credit."
+        )
+    repair.put(unsure | ~(is_anomaly | kind.among("repair", "repair_start", "repair_end")), "")
+    return repair
+
+
+def _surfaces(table: Table, ideas: Ideas, is_anomaly: Flags) -> Labels:
+    surface = ideas.first(_SURFACES)
+    surface.put(~is_anomaly | (ideas.has("internal") & ideas.has("external")), "")
+    for field in table.candidates("surface")[:1]:
+        asked = [side for side in ("internal", "external") if side in field.ideas]
+
+        def side(text: str, asked: list[str] = asked) -> str:
+            said = set() if text.lower() in ("n/a", "n.a.", "n/d") else set(table.vocabulary.features.read(text).ideas)
+            said |= {"1": {"yes"}, "0": {"none"}}.get(text, set())
+            if len(asked) == 1 and said & {"yes", "none"} and not said & set(_SURFACES):
+                return asked[0] if "yes" in said else ({"internal", "external"} - set(asked)).pop()
+            if re.fullmatch("[IiEe]", text):
+                return "internal" if text in "Ii" else "external"
+            return next((name for name in _SURFACES if name in said), "")
+
+        texts, places = table.text(field).distinct
+        given = Labels.of([side(text) for text in texts], places)
+        surface.put(~given.among(""), given)
+    return surface
+
+
+def read_actions(table: Table, field: Field) -> pd.api.extensions.ExtensionArray:
+    """What was done at a dig: `recoat`, `sleeve`, `wrap`, `cut_out`, `repair`, or nothing."""
+    column = table.text(field)
+    ideas = Ideas.of(column, table)
+    action = ideas.first(_REPAIRS)
+    is_none = ideas.has("none") | column.translate(lambda text: text.lower() in ("", *table.vocabulary.blanks), bool)
+    unclear = (action.among("") | ideas.has("doubt")) & ~is_none
+    table.refuse(unclear, field, "is not a known action", "Write recoat, sleeve, wrap, cut-out or none.")
+    action.put(is_none, "")
+    return action.strings()

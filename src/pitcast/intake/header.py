@@ -1,0 +1,175 @@
+"""Finds a sheet's header, over up to three rows, and what each column means."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from pitcast.errors import InputError
+from pitcast.intake.cells import Sheet, column_letter
+from pitcast.intake.vocabulary import Vocabulary, normalise
+from pitcast.study.sources import ColumnHint
+from pitcast.units import MM_PER, MPA_PER
+
+SEARCHED_ROWS = 100
+_LENGTHS, _SHARES = tuple(MM_PER), ("%", "fraction")
+UNITS_OF: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(("distance", "end_distance", "weld_distance", "offset", "downstream_offset"), _LENGTHS),
+    **dict.fromkeys(("joint_length", "wall", "length", "width", "diameter"), _LENGTHS),
+    **dict.fromkeys(("depth", "remaining_wall", "tolerance"), _SHARES + _LENGTHS),
+    **dict.fromkeys(("smys", "pressure"), tuple(MPA_PER)),
+    "clock": ("degrees", "hours", "minutes"),
+}
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_DATUM = re.compile(r"[-+]?[\d.,:/ -]*\d[\d.,:/ %-]*")
+
+
+@dataclass(frozen=True)
+class Field:
+    """One column, as it was understood."""
+
+    index: int
+    header: str
+    meaning: str | None = None
+    unit: str | None = None
+    fit: float = 0.0
+    ideas: frozenset[str] = frozenset()
+    odd_unit: str | None = None
+    """What stands where a unit should, if it is none that we know."""
+
+    @property
+    def label(self) -> str:
+        return f'column {column_letter(self.index)} ("{self.header}")'
+
+
+@dataclass(frozen=True)
+class Header:
+    first_row: int
+    last_row: int
+    """Both counted from 1, as a spreadsheet does."""
+    fields: list[Field]
+
+    @property
+    def meanings(self) -> set[str]:
+        return {field.meaning for field in self.fields if field.meaning}
+
+
+def understand(index: int, header: str, vocabulary: Vocabulary) -> Field:
+    header = " ".join(header.replace("_x000D_", " ").split())
+    wording = vocabulary.headers.read(header)
+    ideas = frozenset(idea for idea in wording.ideas if idea != "filler" and not idea.startswith("unit "))
+    # A remark in brackets, such as "(includes seamless pipe)", may be passed over.
+    remarks = [text for text in _BRACKETS.findall(header) if len(text.split()) > 3]
+    if remarks:
+        return replace(understand(index, header.replace(remarks[0], ""), vocabulary), header=header)
+    for meaning, rule in vocabulary.meanings.items():
+        for rank, needs in enumerate(rule["needs"]):
+            if set(needs) <= ideas <= {*needs, *rule["allows"]} and len(wording.unknown) <= 2:
+                preferred = ideas & set(rule.get("prefers", ()))
+                fit = 20 - rank + 0.5 * len(preferred) - 0.1 * len(ideas - preferred - set(needs))
+                unit, odd_unit = _find_unit(header, meaning, vocabulary)
+                return Field(index, header, meaning, unit, fit - 3 * len(wording.unknown), ideas, odd_unit)
+    return Field(index, header, ideas=ideas)
+
+
+def _find_unit(header: str, meaning: str, vocabulary: Vocabulary) -> tuple[str | None, str | None]:
+    possible = UNITS_OF.get(meaning, ())
+    bracketed = _BRACKETS.findall(header) if possible else []
+    for text in [*bracketed, header]:
+        spelt = text.replace('"', " in ").replace("º", " deg " if meaning == "clock" else "")
+        units = [unit for unit in vocabulary.units.read(spelt).ideas if unit in possible]
+        units = units or [idea[5:] for idea in vocabulary.headers.read(spelt).ideas if idea[5:] in possible]
+        if units and text is not header and meaning != "clock" and re.search(r"\d\s*[a-z]", text.replace("mm2", "")):
+            return None, text  # a scaled unit, such as 1/32 in
+        if units:
+            return ("%" if "%" in units else units[-1]), None
+    odd = [
+        text for text in bracketed if re.fullmatch(r"[^\W\d]{1,6}\.?", text) and vocabulary.headers.read(text).unknown
+    ]
+    return None, next(iter(odd), None)
+
+
+def find_header(sheet: Sheet, vocabulary: Vocabulary, hints: Mapping[str, ColumnHint]) -> Header | None:
+    """The rows whose cells name the most things; None if no row names two."""
+    rows = sheet.top(SEARCHED_ROWS + 2)
+    named = {normalise(hint.name): meaning for meaning, hint in hints.items() if hint.name}
+    wordy = [
+        sum(map(bool, row)) > 1 and sum(bool(_DATUM.fullmatch(cell)) for cell in row) <= len(row) // 8 for row in rows
+    ]
+    best, best_score = None, (1, 0, 0, 0)
+    for first in range(min(len(rows), SEARCHED_ROWS)):
+        for last in range(first, min(first + 3, len(rows))):
+            is_title = any(cell.endswith(":") or cell[:1].isdigit() for cell in rows[first])
+            is_units = last > first and _is_row_of_units(rows[last], vocabulary)
+            if not (wordy[last] or is_units) or (last > first and is_title and not is_units):
+                break
+            header = Header(first + 1, last + 1, _stacked(rows[first : last + 1], vocabulary, named))
+            known = [field for field in header.fields if field.meaning]
+            ties = len(known) - len({(field.meaning, field.fit, field.unit) for field in known})
+            score = (len(header.meanings), -ties, sum(field.unit is not None for field in known), first - last)
+            if score > best_score:
+                best, best_score = header, score
+    if best is None and hints and any(wordy):
+        first = wordy.index(True)
+        best = Header(first + 1, first + 1, _stacked([rows[first]], vocabulary, named))
+    return best
+
+
+def _is_row_of_units(row: list[str], vocabulary: Vocabulary) -> bool:
+    return any(row) and all(vocabulary.unit_named(cell) for cell in row if cell)
+
+
+def _stacked(rows: list[list[str]], vocabulary: Vocabulary, named: Mapping[str, str]) -> list[Field]:
+    """A merged cell of the top row heads the blank ones to its right, where that makes sense of them."""
+    fields, parent = [], ""
+    for index, cells in enumerate(zip(*rows, strict=True)):
+        parent = cells[0] or parent
+        lower = [f"({cell})" if vocabulary.unit_named(cell) and cell[0] not in "([" else cell for cell in cells[1:]]
+        below = " ".join(dict.fromkeys(filter(None, lower)))
+        texts = [f"{parent} {below}", below] if below and below != cells[0] else [cells[0]]
+        readings = [understand(index, text, vocabulary) for text in texts]
+        field = next((reading for reading in readings if reading.meaning), readings[0])
+        if cells[0] and "other" in readings[0].ideas:  # "Depth" under "Dent"
+            field = readings[0]
+        elif below and not cells[0] and "other" in readings[0].ideas:
+            field = replace(field, fit=field.fit - 5)
+        if meaning := next(filter(None, (named.get(normalise(text)) for text in (*texts, *cells))), None):
+            field = replace(field, meaning=meaning)
+        fields.append(field)
+    return fields
+
+
+def apply_hints(
+    header: Header, hints: Mapping[str, ColumnHint], vocabulary: Vocabulary, place: str, key: str
+) -> Header:
+    """The header with the study's `columns` laid over what was detected."""
+    fields = list(header.fields)
+    for meaning, hint in hints.items():
+        if hint.name is not None:
+            chosen = _column_named(hint.name, header.fields)
+            if chosen is None and hint.name.lower() != "none":
+                raise InputError(
+                    f'{place}, row {header.first_row}: has no column "{hint.name}". Set {key}.columns.{meaning} to '
+                    f"one of {', '.join(repr(field.header) for field in fields if field.header)}."
+                )
+            fields = [replace(field, meaning=None) if field.meaning == meaning else field for field in fields]
+            if chosen is not None:
+                unit, odd_unit = _find_unit(chosen.header, meaning, vocabulary)
+                fields[chosen.index] = replace(chosen, meaning=meaning, unit=unit, odd_unit=odd_unit, fit=99.0)
+        if hint.unit is not None:
+            unit = vocabulary.unit_named(hint.unit)
+            if unit not in UNITS_OF.get(meaning, ()):
+                choices = ", ".join(UNITS_OF.get(meaning, ("no unit",)))
+                raise InputError(f'{key}.columns.{meaning}.unit: "{hint.unit}" does not fit. Use {choices}.')
+            best = max((field for field in fields if field.meaning == meaning), key=lambda f: f.fit, default=None)
+            if best is not None:
+                fields[best.index] = replace(best, unit=unit, odd_unit=None, fit=100.0)
+    return replace(header, fields=fields)
+
+
+def _column_named(name: str, fields: list[Field]) -> Field | None:
+    wanted = normalise(name)
+    exact = [field for field in fields if normalise(field.header) == wanted]
+    lettered = [field for field in fields if column_letter(field.index) == name]
+    bare = [field for field in fields if normalise(_BRACKETS.sub("", field.header)) == wanted]
+    ending = [field for field in fields if normalise(field.header).endswith(f" {wanted}")]
+    return next((found[0] for found in (exact, lettered, bare, ending) if len(found) == 1), None)

@@ -1,0 +1,149 @@
+"""One run's listing, as the table that every later stage reads."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pitcast import notes
+from pitcast.errors import InputError
+from pitcast.intake import depths, joints, measures, oddities, positions, sheets
+from pitcast.intake.book import Book
+from pitcast.intake.clock import read_clock_deg
+from pitcast.intake.features import read_features
+from pitcast.intake.members import cluster_rows
+from pitcast.intake.table import Table
+from pitcast.intake.vocabulary import Vocabulary, load_vocabulary
+from pitcast.study.sources import ListingSource
+
+COLUMNS = [
+    *("row", "kind", "distance_m", "wall_mm", "depth_pct", "tolerance_pct", "length_mm", "width_mm", "clock_deg"),
+    *("surface", "cluster_row", "joint_number", "joint_length_m", "offset_m", "smys_mpa", "repair", "feature"),
+    *("comment", "sheet"),
+]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The records of an input, and the tables that they came from, which say how it was understood."""
+
+    records: pd.DataFrame
+    tables: list[Table]
+
+
+def read_listing(
+    source: ListingSource,
+    folder: Path = Path(),
+    *,
+    key: str = "run",
+    wall_mm: float | None = None,
+    diameter_mm: float | None = None,
+    vocabulary: Vocabulary | None = None,
+) -> Reading:
+    """`key` is the run's place in the study, for messages; `wall_mm` is used where the listing gives no wall."""
+    vocabulary = vocabulary or load_vocabulary()
+    book = Book(folder / source.file, source.file, source.encoding)
+    table = sheets.open_table(
+        book, sheets.choose_sheet(sheets.is_listing, book, source, key, vocabulary), source, key, vocabulary
+    )
+    if not table.header.meanings & {"depth", "remaining_wall"}:
+        raise table.ask_column("depth")
+    records = _read_records(table)
+    tables, own = [table], len(records)
+    if source.weld_sheet or not (records["kind"] == "weld").any():
+        tables += _weld_table(book, source, key, vocabulary)
+        records = pd.concat([records, *(_read_records(welds, True) for welds in tables[1:])], ignore_index=True)
+    records["distance_m"] = joints.place_by_joint(records, table.sheet.place).round(6)
+    corrosion = records["kind"].isin(("metal_loss", "cluster")).to_numpy()
+    records["wall_mm"] = _walls(records, table, wall_mm, corrosion)
+    records["smys_mpa"] = joints.carry_down(records, records["smys_mpa"].to_numpy())
+    _add_sizes(records, tables, corrosion[:own])
+    oddities.mark_duplicates(records, source.file)
+    cluster_number = pd.Series(table.text(table.field("cluster")).strings()).reindex(records.index, fill_value="")
+    records["cluster_row"] = cluster_rows(records, cluster_number, diameter_mm)
+    oddities.check_listing(records, source.file)
+    return Reading(records[COLUMNS], tables)
+
+
+def _weld_table(book: Book, source: ListingSource, key: str, vocabulary: Vocabulary) -> list[Table]:
+    unhinted = source.model_copy(update={"columns": {}})
+    found = (
+        [source.weld_sheet]
+        if source.weld_sheet
+        else sheets.sheets_that(sheets.is_weld_list, book, unhinted, vocabulary)
+    )
+    found = [name for name in found if len(book.names) > 1 or source.weld_sheet]
+    if len(found) > 1:
+        names = " or ".join(f'"{name}"' for name in found)
+        raise InputError(f"{book.place}: several sheets could hold this run's welds. Set {key}.weld_sheet to {names}.")
+    # Units that the study sets hold for this sheet too; its headers are its own.
+    units = {meaning: hint.model_copy(update={"name": None}) for meaning, hint in source.columns.items()}
+    return [
+        sheets.open_table(book, name, source.model_copy(update={"columns": units}), key, vocabulary) for name in found
+    ]
+
+
+def _read_records(table: Table, is_weld_list: bool = False) -> pd.DataFrame:
+    positions.sort_out_places(table)
+    if is_weld_list and not table.field("joint_length") and (length := table.field("length")):
+        table.reassign(length, "joint_length")
+    if not is_weld_list and not sheets.is_placed({field.meaning or "" for field in table.fields}):
+        raise table.ask_column("distance")
+    numbers = positions.read_joint_numbers(table)
+    lengths = table.field("joint_length")
+    names_joint = table.column(lengths).filled if lengths else np.asarray(pd.notna(numbers))
+    starts_joint = names_joint & ~(pd.Series(numbers).duplicated() & pd.notna(numbers)).to_numpy()
+    features, kind = read_features(table, depths.has_depth(table), starts_joint | is_weld_list)
+    if is_weld_list and not kind.among("weld").any():
+        kind.put(starts_joint, "weld")
+        features["kind"] = kind.strings()
+    places, _ = positions.read_positions(table, kind.among("weld"))
+    return pd.concat([features, places], axis=1).assign(
+        row=table.rows,
+        sheet=pd.Series(table.sheet.name, index=features.index, dtype="str"),
+        joint_number=numbers,
+        wall_mm=measures.read_wall_mm(table).round(6),
+        smys_mpa=measures.read_smys_mpa(table),
+    )
+
+
+def _walls(records: pd.DataFrame, table: Table, wall_mm: float | None, corrosion: np.ndarray) -> np.ndarray:
+    walls = joints.carry_down(records, records["wall_mm"].to_numpy())
+    lacking = np.isnan(walls)
+    if wall_mm is not None:
+        return np.where(lacking, wall_mm, walls)
+    line_key = table.key.split(".runs.")[0]
+    if lacking.all():
+        raise InputError(
+            f"{table.sheet.place}, row {table.header.first_row}: no wall thickness column was found. "
+            f"Set {line_key}.wall, or {table.key}.columns.wall to its header."
+        )
+    if (lacking & corrosion).any():
+        notes.warn(
+            f"{table.at((lacking & corrosion)[: len(table)])}: no wall thickness, so the thinner of the walls on either "
+            f"side is used. Set {line_key}.wall to use another."
+        )
+    ordered = pd.Series(walls).iloc[np.argsort(records["distance_m"].to_numpy(), kind="stable")]
+    return np.fmin(ordered.ffill(), ordered.bfill()).sort_index().to_numpy() if lacking.any() else walls
+
+
+def _add_sizes(records: pd.DataFrame, tables: list[Table], corrosion: np.ndarray) -> None:
+    table = tables[0]
+    walls = np.split(records["wall_mm"].to_numpy(), [len(table)])
+    if corrosion.any() and not depths.depth_fields(table):
+        raise table.ask_column("depth")
+    length_mm = measures.read_size_mm(table, "length", corrosion)
+    if table.field("length") is None and table.field("end_distance"):
+        length_mm = 1000 * np.abs(positions.read_end_m(table, None) - records["distance_m"].to_numpy()[: len(table)])
+    if corrosion.any() and np.isnan(length_mm[corrosion]).all():
+        raise table.ask_column("length")
+    sizes = {
+        "depth_pct": depths.read_depth_pct(table, walls[0], corrosion) if depths.depth_fields(table) else np.nan,
+        "length_mm": length_mm,
+        "width_mm": measures.read_size_mm(table, "width", corrosion),
+        "clock_deg": read_clock_deg(table, corrosion),
+    }
+    records[list(sizes)] = pd.DataFrame(sizes).round(6).reindex(records.index)
+    tolerances = [depths.read_tolerance_pct(each, wall) for each, wall in zip(tables, walls, strict=False)]
+    records["tolerance_pct"] = joints.carry_down(records, np.concatenate(tolerances))

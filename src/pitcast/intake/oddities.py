@@ -1,0 +1,68 @@
+"""Cross-checks on a listing that has been read. What they find can be worked round, so it is a warning."""
+
+import numpy as np
+import pandas as pd
+
+from pitcast import notes
+from pitcast.arrays import Flags, interval_of
+from pitcast.intake.joints import opens_joint
+
+_JUMP_M = 1.0
+_LONGEST_JOINT_M = 30.0
+_SAME = ["sheet", "kind", "distance_m", "clock_deg", "depth_pct", "length_mm", "width_mm", "surface", "joint_number"]
+_NOT_ASSESSED = ("dent", "crack", "gouge", "manufacturing", "weld_anomaly", "anomaly")
+
+
+def _warn(listing: pd.DataFrame, flagged: Flags | pd.Series, file: str, message: str) -> None:
+    for sheet, rows in listing.loc[flagged, ["sheet", "row"]].groupby("sheet", dropna=False)["row"]:
+        place = file if pd.isna(sheet) else f'{file}, sheet "{sheet}"'
+        notes.warn(f"{place}, {notes.rows_named(rows)}: {message}")
+
+
+def mark_duplicates(listing: pd.DataFrame, file: str) -> None:
+    """A record that repeats an earlier one keeps its row, as kind `duplicate`, and is not counted twice."""
+    suspects = listing[listing["distance_m"].duplicated(keep=False)]
+    repeated = np.zeros(len(listing), dtype=bool)
+    repeated[suspects.index] = suspects.duplicated([*_SAME, "feature", "comment", "joint_length_m"])
+    _warn(listing, repeated, file, "a duplicate of an earlier row, which is counted once.")
+    listing.loc[repeated, "kind"] = "duplicate"
+
+
+def check_listing(listing: pd.DataFrame, file: str) -> None:
+    corrosion = listing["kind"].isin(("metal_loss", "cluster"))
+    for column, remedy in (("depth_pct", "its depth is estimated"), ("length_mm", "a long one is assumed")):
+        lacking = corrosion & listing[column].isna()
+        what = column.split("_")[0]
+        _warn(
+            listing, lacking, file, f"metal loss with no {what}. The criteria cannot assess it; for the rest {remedy}."
+        )
+    _check_order(listing, file)
+    _check_joints(listing, file)
+    counts = listing["kind"][listing["kind"].isin(_NOT_ASSESSED)].value_counts().sort_index()
+    if len(counts):
+        found = ", ".join(f"{count:,} {str(kind).replace('_', ' ')}" for kind, count in counts.items())
+        _warn(listing, listing["kind"].isin(_NOT_ASSESSED), file, f"not corrosion, so kept but not assessed ({found}).")
+
+
+def _check_order(listing: pd.DataFrame, file: str) -> None:
+    """In a listing that is otherwise in order, a step back is a slip of the odometer or a typing error."""
+    step = listing["distance_m"].diff().where(listing["kind"] != "duplicate")
+    step = step.mask((listing["sheet"] != listing["sheet"].shift()) & listing["sheet"].notna())
+    step *= 1 if (step > 0).sum() >= (step < 0).sum() else -1
+    if (step < -_JUMP_M).sum() <= max(3, 0.01 * len(listing)):
+        _warn(listing, step < -_JUMP_M, file, "the odometer jumps back here. Records are placed by their distance.")
+
+
+def _check_joints(listing: pd.DataFrame, file: str) -> None:
+    opening = listing[opens_joint(listing)].sort_values("distance_m", kind="stable")
+    if len(opening) < 2:
+        return
+    spacing, stated = -opening["distance_m"].diff(-1), opening["joint_length_m"]
+    empty = (spacing < 0.005) | (stated == 0)
+    _warn(opening, empty, file, "a joint of zero length. Its welds are taken as one.")
+    jump = ~empty & (((spacing - stated).abs() > _JUMP_M) | (stated.isna() & (spacing > _LONGEST_JOINT_M)))
+    _warn(opening, jump, file, "the next weld is not a joint's length away: the odometer jumps, or welds are missing.")
+    starts = opening["distance_m"].to_numpy()
+    offset_m = listing["distance_m"] - starts[interval_of(starts, listing["distance_m"].to_numpy())]
+    astray = listing["kind"].isin(("metal_loss", "cluster")) & ((offset_m - listing["offset_m"]).abs() > _JUMP_M)
+    _warn(listing, astray, file, "the distance and the offset from the weld disagree. The distance is used.")

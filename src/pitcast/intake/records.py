@@ -1,0 +1,143 @@
+"""The operator's own sheets: field measurements from digs, and lists of repairs."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pitcast import notes
+from pitcast.errors import InputError
+from pitcast.intake import depths, measures, positions, sheets
+from pitcast.intake.book import Book
+from pitcast.intake.clock import read_clock_deg
+from pitcast.intake.dates import read_dates
+from pitcast.intake.features import read_actions
+from pitcast.intake.listing import Reading
+from pitcast.intake.table import Table
+from pitcast.intake.vocabulary import Vocabulary, load_vocabulary
+from pitcast.study.sources import Source
+from pitcast.surveys import Survey
+from pitcast.units import MM_PER
+
+
+def read_digs(
+    source: Source,
+    surveys: list[Survey],
+    folder: Path = Path(),
+    *,
+    key: str = "digs",
+    vocabulary: Vocabulary | None = None,
+) -> Reading:
+    """One record for each measured anomaly. `surveys` are the line's runs, oldest first, which place the digs."""
+    table = _open(source, folder, key, vocabulary)
+    for meaning in ("depth", "length", "width"):  # a sheet may repeat the tool's figure beside the field's
+        fields = table.candidates(meaning)
+        for field in fields if any("field" in each.ideas or each.fit >= 99 for each in fields) else ():
+            if "field" not in field.ideas and field.fit < 99:
+                table.reassign(field, None)
+    if not table.header.meanings & {"depth", "remaining_wall"}:
+        raise table.ask_column("depth")
+    records, _ = _placed(table, surveys)
+    every = np.ones(len(table), dtype=bool)
+    wall_mm = measures.read_wall_mm(table)
+    wall_mm = np.where(np.isnan(wall_mm), records.pop("listed_wall_mm"), wall_mm)
+    records = records.assign(
+        depth_pct=depths.read_depth_pct(table, wall_mm, every) if depths.depth_fields(table) else np.nan,
+        length_mm=measures.read_size_mm(table, "length", every).round(6),
+        width_mm=measures.read_size_mm(table, "width", every).round(6),
+        clock_deg=read_clock_deg(table, every),
+    )
+    if len(table) and table.field("action") is None:
+        notes.assume(f"{table.sheet.place}: has no action column, so no dig counts as a repair.")
+    if (repeated := records.drop(columns="row").duplicated().to_numpy()).any():
+        notes.warn(f"{table.at(repeated)}: a duplicate of an earlier row, which is counted once.")
+    return Reading(records[~repeated].reset_index(drop=True), [table])
+
+
+def read_repairs(
+    source: Source,
+    surveys: list[Survey],
+    folder: Path = Path(),
+    *,
+    key: str = "repairs",
+    vocabulary: Vocabulary | None = None,
+) -> Reading:
+    """One record for each repaired stretch, from `distance_m` to `end_m`. A joint with no offset is repaired whole."""
+    table = _open(source, folder, key, vocabulary)
+    if table.field("action") is None and (kind := table.field("kind")):
+        table.reassign(kind, "action")
+    records, unit = _placed(table, surveys, whole_joints=True)
+    end_m = pd.Series(positions.read_end_m(table, unit))
+    if length := table.field("length"):
+        values, stated = table.numbers(length)
+        table.refuse(values < 0, length, "is negative")
+        scale = MM_PER[measures.settle_unit(table, length, stated, [], ("m", "mm", "ft", "in"))]
+        end_m = end_m.fillna(records["distance_m"] + values * scale / 1000)
+    end_m = end_m.fillna(records.pop("joint_end_m")).fillna(records["distance_m"])
+    if table.field("action") is None:
+        records["action"] = "repair"
+    start_m = records["distance_m"]
+    records = records.assign(distance_m=np.minimum(start_m, end_m), end_m=np.maximum(start_m, end_m))
+    return Reading(records.drop(columns="listed_wall_mm"), [table])
+
+
+def _open(source: Source, folder: Path, key: str, vocabulary: Vocabulary | None) -> Table:
+    vocabulary = vocabulary or load_vocabulary()
+    book = Book(folder / source.file, source.file, source.encoding)
+    name = sheets.choose_sheet(lambda found: "date" in found or "action" in found, book, source, key, vocabulary)
+    table = sheets.open_table(book, name, source, key, vocabulary, may_be_empty=True)
+    positions.sort_out_places(table)
+    return table
+
+
+def _placed(table: Table, surveys: list[Survey], whole_joints: bool = False) -> tuple[pd.DataFrame, str | None]:
+    field, action = table.field("date"), table.field("action")
+    dates = read_dates(table, field) if field else np.full(len(table), np.datetime64("NaT", "D"))
+    if len(table) and not whole_joints:
+        if field is None:
+            raise table.ask_column("date")
+        table.refuse(np.isnat(dates), field, "is empty", "Fill in the day of the dig.")
+    places, unit = positions.read_positions(table, np.zeros(len(table), dtype=bool))
+    records = pd.DataFrame(
+        {
+            "row": table.rows,
+            "run": pd.array(_runs(table, surveys, dates), dtype="str"),
+            "date": dates.astype("M8[s]"),
+            "distance_m": places["distance_m"],
+            "action": read_actions(table, action) if action else pd.array([None] * len(table), dtype="str"),
+            "listed_wall_mm": np.nan,
+        }
+    )
+    numbers, joint_end_m = pd.Series(positions.read_joint_numbers(table)), pd.Series(np.nan, index=records.index)
+    for survey in surveys:
+        own = records["run"] == survey.name
+        known = survey.joints.drop_duplicates("number", keep=False).dropna(subset="number").set_index("number")
+        joint = known.reindex(numbers[own]).set_axis(records.index[own])
+        is_whole = (records["distance_m"].isna() & places["offset_m"].isna())[own] & whole_joints
+        joint_end_m[own] = (joint["start_m"] + joint["length_m"]).where(is_whole)
+        by_joint = joint["start_m"] + places["offset_m"][own].mask(is_whole, 0.0)
+        records.loc[own, "distance_m"] = records["distance_m"][own].fillna(by_joint)
+        records.loc[own, "listed_wall_mm"] = survey.wall_at(records["distance_m"][own].to_numpy())
+    if (lost := records["distance_m"].isna().to_numpy()).any():
+        raise InputError(
+            f"{table.at(lost)}: no distance, and no offset with a joint number that its run lists once. Fill in either."
+        )
+    return (records.assign(joint_end_m=joint_end_m) if whole_joints else records), unit
+
+
+def _runs(table: Table, surveys: list[Survey], dates: np.ndarray) -> np.ndarray:
+    """The run that each record names; failing that, the last one before its date."""
+    names = np.array([survey.name for survey in surveys], dtype=object)
+    run_dates = np.array([survey.date for survey in surveys], dtype="M8[D]")
+    by_date = names[np.maximum(np.searchsorted(run_dates, dates, side="right") - 1, 0)]
+    field = table.field("run")
+    spelt = {name.casefold(): name for name in names}
+    named = table.text(field).translate(
+        lambda text: spelt.get(text.casefold(), spelt.get(text.removesuffix(".0"))), object
+    )
+    unnamed = ~table.text(field).filled
+    if field:
+        table.refuse(pd.isna(named) & ~unnamed, field, "is not a run of this line", f"Use {' or '.join(names)}.")
+    if unnamed.any() and len(surveys) > 1:
+        notes.assume(f"{table.at(unnamed)}: no run is named, so distances are on the last run before the date.")
+    return np.where(unnamed, by_date, named)

@@ -1,0 +1,71 @@
+"""Picks the sheets of a workbook that hold the table wanted."""
+
+from collections.abc import Callable
+
+from pitcast import notes
+from pitcast.errors import InputError
+from pitcast.intake.book import Book
+from pitcast.intake.header import SEARCHED_ROWS, apply_hints, find_header
+from pitcast.intake.table import Table
+from pitcast.intake.vocabulary import Vocabulary
+from pitcast.study.sources import Source
+
+_PLACES = {"distance", "weld_distance", "offset", "downstream_offset"}
+
+
+def is_placed(meanings: set[str]) -> bool:
+    return bool(meanings & _PLACES)
+
+
+def is_listing(meanings: set[str]) -> bool:
+    return is_placed(meanings) and bool(meanings & {"depth", "remaining_wall"})
+
+
+def is_weld_list(meanings: set[str]) -> bool:
+    return not is_listing(meanings) and (
+        {"joint", "joint_length"} <= meanings or (is_placed(meanings) and bool(meanings & {"joint", "joint_length"}))
+    )
+
+
+def sheets_that(
+    fits: Callable[[set[str]], bool], book: Book, source: Source, vocabulary: Vocabulary
+) -> list[str | None]:
+    headers = {name: find_header(book.sheet(name), vocabulary, source.columns) for name in book.names}
+    return [name for name, header in headers.items() if header and fits(header.meanings)]
+
+
+def choose_sheet(
+    fits: Callable[[set[str]], bool], book: Book, source: Source, key: str, vocabulary: Vocabulary
+) -> str | None:
+    if source.sheet is not None or len(book.names) == 1:
+        return source.sheet or book.names[0]
+    # Failing a good sheet, take the one that comes nearest, so that the message says which column it lacks.
+    found = sheets_that(fits, book, source, vocabulary) or sheets_that(is_placed, book, source, vocabulary)
+    if len(found) != 1:
+        problem = "several sheets could be meant" if found else "no sheet has a header with a distance and a depth"
+        names = " or ".join(f'"{name}"' for name in found or book.names)
+        raise InputError(f"{book.place}: {problem}. Set {key}.sheet to {names}.")
+    return found[0]
+
+
+def open_table(
+    book: Book, name: str | None, source: Source, key: str, vocabulary: Vocabulary, may_be_empty: bool = False
+) -> Table:
+    sheet = book.sheet(name)
+    if not len(sheet):
+        raise InputError(f"{sheet.place}, row 1: the sheet is empty. Export the table again, or name another sheet.")
+    header = find_header(sheet, vocabulary, source.columns)
+    if header is None:
+        raise InputError(
+            f"{sheet.place}: none of rows 1 to {min(len(sheet), SEARCHED_ROWS)} is a header that names a distance, "
+            f"a depth or the like. Name the columns in {key}.columns, or add the words to a `vocabulary` file."
+        )
+    table = Table(sheet, apply_hints(header, source.columns, vocabulary, sheet.place, key), source, key, vocabulary)
+    if len(table):
+        table.keep_records()
+    if not len(table):
+        message = f"{sheet.place}, row {header.last_row}: there are no records under the header."
+        if not may_be_empty:
+            raise InputError(f"{message} Export the table again.")
+        notes.warn(message)
+    return table

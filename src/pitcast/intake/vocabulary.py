@@ -1,0 +1,126 @@
+"""Turns a header or a feature name into the ideas that its words stand for, by `vocabulary.yaml`."""
+
+import difflib
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pitcast.errors import InputError
+from pitcast.study.load import read_yaml
+
+_SIGNS = {"%": " % ", "°": " deg ", "#": " no ", "+": " plus ", "±": " tolerance ", "Ø": " diameter ", "№": " no "}
+_EXTENDABLE = ("header_words", "feature_words", "units")
+
+
+def normalise(text: str) -> str:
+    """Lower-case words without accents or punctuation."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text.replace("+/-", "±").replace("_x000D_", " "))
+    plain = unicodedata.normalize("NFKD", spaced.translate(str.maketrans(_SIGNS))).casefold()
+    return " ".join(re.findall(r"[^\W_]+|%", "".join(sign for sign in plain if not unicodedata.combining(sign))))
+
+
+@dataclass(frozen=True)
+class Wording:
+    ideas: tuple[str, ...]
+    """In the order of their words."""
+    unknown: tuple[str, ...]
+
+
+class Lexicon:
+    def __init__(self, phrases_by_idea: Mapping[str, Iterable[str]]) -> None:
+        self._whole: dict[str, list[str]] = defaultdict(list)
+        self._stems: dict[str, list[str]] = defaultdict(list)
+        for idea, phrases in phrases_by_idea.items():
+            for phrase in phrases:
+                (self._stems if phrase.endswith("*") else self._whole)[normalise(phrase)].append(idea)
+        self._longest = max(phrase.count(" ") + 1 for phrase in self._whole)
+        self._lookup = cache(self._lookup_once)
+
+    def read(self, text: str) -> Wording:
+        words = normalise(text[:300]).split()
+        ideas: list[str] = []
+        unknown = []
+        while words:
+            for count in range(min(self._longest, len(words)), 0, -1):
+                if found := self._lookup(" ".join(words[:count])):
+                    break
+            found = found or self._split(words[0])
+            ideas += found
+            if not found:
+                unknown.append(words[0])
+            words = words[count:]
+        return Wording(tuple(ideas), tuple(unknown))
+
+    def _lookup_once(self, phrase: str) -> list[str]:
+        stems = (phrase[:end] for end in range(len(phrase), phrase.rfind(" ") + 1, -1))
+        return self._whole.get(phrase) or next((self._stems[stem] for stem in stems if stem in self._stems), [])
+
+    def _split(self, compound: str) -> list[str]:
+        """Parts must be long enough to be no accident, but for a short ending such as -nr."""
+        for cut in range(min(len(compound), 40) - 2, 2, -1):
+            rest = compound[cut:]
+            if (head := self._whole.get(compound[:cut])) and (len(rest) > 2 or rest in ("nr", "no", "id", "mm")):
+                linked = self._lookup(rest[1:]) if rest[0] in "sn" and len(rest) > 4 else []  # German joining letters
+                if tail := self._lookup(rest) or linked or self._split(rest):
+                    return head + tail
+        return []
+
+
+class Vocabulary:
+    def __init__(self, content: Mapping[str, Any]) -> None:
+        units = {f"unit {unit}": spellings for unit, spellings in content["units"].items()}
+        self.headers = Lexicon(content["header_words"] | units)
+        self.units = Lexicon(content["units"])
+        self.features = Lexicon(content["feature_words"])
+        self.months = Lexicon({str(number): names for number, names in enumerate(content["months"], 1)})
+        self.meanings: dict[str, dict[str, Any]] = content["meanings"]
+        self.blanks: list[str] = content["blanks"]
+
+    def unit_named(self, text: str) -> str | None:
+        """The unit that a cell's suffix, a cell of a row of units or a study's hint names."""
+        text = {'"': "in", "''": "in", "'": "ft", "º": "deg"}.get(text.strip(" []()"), text)
+        wording = self.units.read(text)
+        is_unit = wording.ideas and set(wording.unknown) <= {"wt", "t", "wall", "of", "nwt"}
+        return wording.ideas[-1] if is_unit else None
+
+
+@cache
+def _built_in() -> dict[str, Any]:
+    return read_yaml(Path(__file__).with_name("vocabulary.yaml"))
+
+
+@cache
+def _standard() -> Vocabulary:
+    return Vocabulary(_built_in())
+
+
+def load_vocabulary(extension: Path | None = None) -> Vocabulary:
+    """The built-in vocabulary, with the user's words added. A word that the user places loses its built-in sense."""
+    if extension is None:
+        return _standard()
+    content = dict(_built_in())
+    for part, additions in read_yaml(extension).items():
+        _require_known(extension, part, _EXTENDABLE)
+        if not isinstance(additions, dict):
+            raise InputError(f"{extension}: {part} needs ideas under it, each with a list of words.")
+        for idea, words in additions.items():
+            _require_known(extension, idea, content[part])
+            if not isinstance(words, list) or not all(isinstance(word, str) and normalise(word) for word in words):
+                raise InputError(f"{extension}: {part}.{idea} needs a list of words, like [first, second].")
+        placed = {normalise(word) for words in additions.values() for word in words}
+        content[part] = {
+            idea: [word for word in words if normalise(word) not in placed] + additions.get(idea, [])
+            for idea, words in content[part].items()
+        }
+    return Vocabulary(content)
+
+
+def _require_known(path: Path, key: str, known: Iterable[str]) -> None:
+    if key not in known:
+        choices = difflib.get_close_matches(str(key), list(known), n=1) or known
+        raise InputError(f'{path}: unknown key "{key}". Use {" or ".join(choices)}.')

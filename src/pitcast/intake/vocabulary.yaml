@@ -1,0 +1,269 @@
+# How headers and feature names are understood. A study's `vocabulary` file has the same form and adds to this one.
+#
+# Case, accents and punctuation are ignored. A final * stands for any ending. The longest phrase wins, and a word may
+# stand under several ideas. Compounds (Restwanddicke, JointLength) are split into the words known here.
+# Languages: English, Spanish, Portuguese, French, German and Russian.
+
+header_words:
+  distance: [distance, dist, distancia, distanz, entfernung, entf, abstand, расстояни*, расст, дистанци*, удален*]
+  odometer: [odometer, odo, odom, odometro, odometre, odometric*, hodometro, log, logdistanz, wheel count, wheelcount,
+    chainage, station, stationing, absolute, abs, absolut*, absolue, cumulative, acumulada, cumulee, progresiva,
+    progressiva, abscisa, abscisse, kp, pk, kilometraje, kilometrierung, stationierung, registro, registrada, wegstrecke,
+    from launcher, from launch, одометр*, абсолютн*, абс, от камеры, от камеры пуска, от камеры запуска, пикет]
+  relative: [relative, rel, relativ*, offset, относительн*, отн, смещени*]
+  upstream: [upstream, u s, u s w, us, up, ups, prev, previous, preceding, usgw, ugw, usw, aguas arriba, anterior, montante,
+    amont, precedente, stromauf*, vorherig*, vorig*, предыдущ*, пред]
+  downstream: [downstream, d s, d s w, ds, down, next, dsgw, dgw, dsw, aguas abajo, posterior, siguiente, jusante, aval,
+    suivante, stromab*, nachst*, следующ*, след]
+  weld: [weld, welds, girth weld, girthweld, gw, gwd, u s w, d s w, usgw, ugw, usw, dsgw, dgw, dsw, soldadura, sold,
+    solda, soudure, naht, rundnaht, schweissnaht, шов, шва, швов, стык*]
+  joint: [joint, joints, jt, jnt, j, pipe, spool, tube, tubo, junta, tramo, rohr, труб*, секци*]
+  number: [number, no, nr, num, nbr, n, id, numero, nro, nummer, номер, ident]
+  length: [length, len, lgth, lng, l, longitud, long, largo, comprimento, comp, compr, longueur, lange, laenge, длина, дл]
+  width: [width, wid, wdth, w, ancho, anchura, largura, larg, largeur, breite, ширина, шир]
+  depth: [depth, dep, dpth, d, d t, profundidad, profundidade, prof, profondeur, tiefe, глубин*, глуб]
+  loss: [metal loss, wall loss, ml, loss, corrosion, perdida, perdida de metal, perda, perda de metal, perte,
+    perte de metal, materialverlust, metallverlust, verlust, потер*, потеря металла, потери металла]
+  wall: [wall, thickness, thick, thk, wt, w t, t, nwt, tnom, rwt, espesor, pared, esp, espessura, parede, epaisseur, ep,
+    paroi, wand, dicke, starke, staerke, wd, толщин*, толщ, стенк*]
+  remaining: [remaining, rem, rwt, residual, remanente, restante, remanescente, residuelle, rest, verbleibend*,
+    остаточн*, ост]
+  nominal: [nominal, nom, nwt, tnom, nominale, nenn, номинальн*]
+  clock: [clock, o clock, oclock, orientation, orient, angle, angular, azimuth, orientacion, horaria, horario, hora, reloj,
+    angulo, orientacao, horaire, heure, uhr, uhrzeit, umfangslage, umfangsposition, winkel, orientierung,
+    circumferential position, circ pos, circ position, угол, углов*, ориентаци*, часов*]
+  position: [position, pos, location, loc, posicion, ubicacion, localizacion, posicao, localizacao, localisation, lage,
+    положени*, расположени*]
+  kind: [type, kind, event, description, desc, identification, classification, class, category, code, name, tipo,
+    evento, descripcion, identificacion, descricao, identificacao, evenement, nature, designation, typ, art, ereignis,
+    beschreibung, bezeichnung, identifikation, тип, вид, описание, наименование, идентификаци*, характер]
+  feature: [feature, features, anomaly, anomalies, anom, defect, indication, component, item, anomalia, defecto,
+    indicacion, caracteristica, defeito, ocorrencia, anomalie, defaut, element, merkmal, fehler, befund, anzeige,
+    особенност*, дефект*, аномали*]
+  surface: [surface, surf, side, id od, od id, int ext, ext int, i e, internal external, external internal, radial,
+    wall side, superficie, lado, cara, face, cote, peau, oberflache, oberflaeche, seite, wandseite, innen aussen,
+    поверхност*, сторона]
+  internal: [internal, int, interno, interna, interne, innen, внутр*]
+  external: [external, ext, externo, externa, externe, aussen, наруж*, внеш*]
+  tolerance: [tolerance, tol, accuracy, tolerancia, toleranz, genauigkeit, precision, погрешност*, допуск]
+  with: [with, plus, incl, including, con, com, avec, mit, inkl, с учетом]
+  smys: [smys, yield, yield strength, yield stress, fluencia, limite elastico, escoamento, limite d elasticite,
+    limite elastique, streckgrenze, текучест*]
+  grade: [grade, steel, material, grado, acero, grau, aco, nuance, acier, werkstoff, stahl*, марка, стали]
+  cluster: [cluster, group, interaction, agrupacion, grupo, agrupamento, groupe, amas, gruppe, кластер*, групп*]
+  comment: [comment*, remark*, note, notes, observ*, obs, comentario*, nota*, remarque*, kommentar*, bemerkung*,
+    anmerkung*, комментари*, примечани*]
+  diameter: [diameter, diam, dia, od, o d, diametro, diametre, durchmesser, диаметр]
+  pressure: [maop, mop, mawp, evaluation pressure, operating pressure, assessment pressure, presion de operacion,
+    pressao de operacao, pmo, pms, pression de service, betriebsdruck, рабочее давление]
+  run: [run, inspection, survey, ili, corrida, inspeccion, inspecao, passage, lauf, inspektion, molchung, прогон*,
+    инспекци*, пропуск*]
+  date: [date, dated, fecha, data, datum, дата]
+  action: [action, repair, repaired, remediation, mitigation, accion, reparacion, acao, reparo, reparation, massnahme,
+    reparatur, действие, ремонт*]
+  field: [field, dig, dug, measured, actual, nde, ndt, found, excavation, campo, medid*, excavacion, escavacao, terrain,
+    mesure*, fouille, feld, gemessen*, aufgrabung, фактическ*, факт, измеренн*, шурф*]
+  start: [start, begin, beginning, inicio, inicial, desde, debut, anfang, beginn, начал*]
+  end: [end, finish, fin, final, hasta, fim, ende, конец, конца]
+  from: [from, von, от]
+  to: [to, bis, до]
+  peak: [peak, max, maximum, deepest, significant, maxim*, pico, макс*]
+  mean: [average, avg, mean, effective, eff, promedio, media, efectiva, efetiva, moyenne, mittl*, средн*]
+  # A header with one of these is about something else, though it may say depth, length or distance.
+  other: [dent, dents, ovality, reduction, seam, long seam, longitudinal weld, sw, lw, spiral, cover, burial, water, agm,
+    marker, valve, gps, latitude, longitude, lat, northing, easting, elevation, height, altitude, velocity, speed, tool,
+    erf, rpr, burst, pburst, psafe, safe, b31g, rstreng, growth, rate, dimension class, dimension classification,
+    pof class, per, count, coating, bend, crack, allowable, critical, predicted, abolladura, costura, longitudinal seam,
+    tapada, amassamento, mossa, enfoncement, couverture, delle, beule, langsnaht, uberdeckung, вмятин*, продольн*,
+    залегани*, маркер*, репер*, кбд]
+  filler: [of, the, at, on, in, a, al, de, del, do, da, du, la, le, el, en, em, der, des, zur, zum, point, punto, ponto,
+    axial, axiale, circumferential, circ, circunferencial, circonferentielle, reference, ref, local, outside, outer,
+    reported, value, dimensions, dimension, size, sizes, geometry, details, upper, center, centre, min, minimum,
+    specified, metal, по, на, в, поперечн*, кольцев*, сварн*]
+
+# A header means the first of these for which it holds all the ideas of one `needs` entry, and no idea beyond those,
+# `allows` and the fillers. Of several columns with one meaning, an earlier entry and the `prefers` ideas win.
+meanings:
+  tolerance:
+    needs: [[depth, tolerance], [tolerance]]
+    allows: [loss, wall, feature, peak, run]
+  remaining_wall:
+    needs: [[remaining]]
+    allows: [wall, feature, field, run]
+  depth:
+    needs: [[depth], [loss]]
+    allows: [loss, wall, nominal, peak, feature, field, run]
+    prefers: [peak]
+  joint_length:
+    needs: [[joint, length], [weld, length]]
+    allows: [feature, joint]
+  length:
+    needs: [[length]]
+    allows: [loss, feature, peak, field, run]
+  width:
+    needs: [[width]]
+    allows: [loss, feature, peak, field, run]
+  surface:
+    needs: [[surface], [internal], [external], [wall, position]]
+    allows: [position, feature, loss, wall, kind, internal, external, to]
+  wall:
+    needs: [[wall]]
+    allows: [nominal, joint, field, run]
+    prefers: [nominal]
+  clock:
+    needs: [[clock]]
+    allows: [position, feature, loss, peak, start, field, run]
+    prefers: [peak]
+  weld_distance:
+    needs: [[weld, odometer], [joint, odometer], [joint, start, distance], [weld, position]]
+    allows: [upstream, distance, start, position]
+  downstream_offset:
+    needs: [[downstream, weld, distance], [downstream, weld, to], [downstream, distance], [downstream, relative]]
+    allows: [to, from, weld, feature, relative, distance]
+  offset:
+    needs: [[relative], [weld, distance], [upstream, distance], [weld, to], [weld, from], [joint, distance]]
+    allows: [upstream, weld, joint, distance, position, to, from, feature, start, peak, field]
+  end_distance:
+    needs: [[end, distance], [end, odometer], [end], [to]]
+    allows: [odometer, feature, position, action, distance, run]
+  distance:
+    needs: [[odometer], [distance], [start], [from], [position]]
+    allows: [distance, start, from, feature, position, run, action, field, loss]
+    prefers: [distance]
+  joint:
+    needs: [[joint, number], [weld, number], [joint], [weld]]
+    allows: [upstream, weld, run]
+  cluster:
+    needs: [[cluster, number], [cluster]]
+    allows: [feature]
+  smys:
+    needs: [[smys]]
+    allows: [joint, grade, nominal]
+  grade:
+    needs: [[grade]]
+    allows: [joint, kind]
+  diameter:
+    needs: [[diameter]]
+    allows: [joint, nominal, external]
+  pressure:
+    needs: [[pressure]]
+    allows: [peak]
+  date:
+    needs: [[date]]
+    allows: [run, field, action, start]
+    prefers: [field, action]
+  action:
+    needs: [[action]]
+    allows: [kind, field]
+  comment:
+    needs: [[comment]]
+    allows: [feature, run, field, kind]
+  kind:
+    needs: [[kind], [feature]]
+    allows: [feature]
+  run:
+    needs: [[run]]
+    allows: [number, kind]
+
+units:
+  "%": ["%", pct, percent, perc, percentage, porcentaje, prozent, pourcent, проц*]
+  fraction: [fraction, frac, ratio]
+  mm: [mm, millimet*, milimetro*, мм]
+  cm: [cm, см]
+  m: [m, meter, meters, metre, metres, metros, mts, м]
+  km: [km, км]
+  in: [in, inch, inches, ins, pulg, pulgadas, pol, polegadas, pouces, zoll, дюйм*]
+  mils: [mil, mils, thou]
+  ft: [ft, feet, foot, pies, pes, pieds, фут*]
+  mi: [mi, mile, miles]
+  degrees: [deg, degree, degrees, grados, graus, degres, grad, град*]
+  hours: [h, hr, hrs, hour, hours, horas, heures, std, hh mm, h mm, hh mm ss, h min, hr min, hrs mins, hh min, h m, hhmm,
+    std min, ч, час, часы, ч мин, час мин, чч мм]
+  minutes: [min, mins, minutes, minutos, minuten, мин]
+  MPa: [mpa, n mm2, мпа]
+  kPa: [kpa, k pa, кпа]
+  bar: [bar, barg, бар]
+  psi: [psi, psig]
+  ksi: [ksi]
+
+# Feature names, comments, surfaces and dig actions. Four-letter codes are the Pipeline Operators Forum's.
+feature_words:
+  weld: [weld, girth weld, girthweld, gw, gwd, gweld, joint, soldadura, junta, solda, soudure, naht, rundnaht,
+    schweissnaht, шов, шва, стык, gwan]
+  seam: [seam, longitudinal weld, long weld, spiral weld, lwan, swan, costura, soldadura longitudinal,
+    solda longitudinal, soudure longitudinale, langsnaht, spiralnaht, продольн*, спиральн*]
+  metal_loss: [metal loss, wall loss, ml, melo, corrosion, corr, cor, corroded, pit, pits, pitting, pitt, gene, axgr, cigr,
+    pinh, axsl, cisl, pinhole, erosion, wall thinning, extml, intml, eml, iml, perdida de metal, perdida de espesor,
+    perdida metal, perdida de material, picadura*, corrosao, perda de metal, perda de espessura, perda metalica,
+    perda de material, perte de metal, perte d epaisseur, manque de metal, piqure*, korrosion*, metallverlust,
+    materialverlust, wanddickenverlust, wanddickenminderung, lochfrass, корроз*, потеря металла, потери металла, каверна,
+    язва, питтинг]
+  cluster: [cluster, clusters, clus, cls, cocl, mlcl, agrupacion, agrupamiento, grupo, agrupamento, colonia, amas, groupe,
+    groupement, gruppe, кластер*, групп*]
+  manufacturing: [manufactur*, mfg, mfr, manuf, mill, mian, miac, lamination, lami, inclusion, grinding, grin, spalling,
+    spal, arc strike, arcs, artd, fabricacion, manufactura, laminacion, fabricacao, laminacao, fabrication, dedoublure,
+    herstell*, fertigung*, fabrikation*, walzfehler, dopplung, заводск*, производств*, металлург*, технологическ*,
+    расслоени*]
+  dent: [dent, dents, denp, denk, deml, buckle, buck, wrinkle, wrin, ripple, ovality, oval, deformation, abolladura,
+    ovalidad, amassamento, mossa, ovalizacao, enfoncement, bosse, delle, beule, вмятин*, гофр*, овальност*]
+  crack: [crack*, crac, scc, hic, gwcr, lwcr, swcr, stress corrosion, grieta*, fisura*, trinca*, fissur*, riss, risse,
+    трещин*, стресс корроз*, крн]
+  gouge: [gouge, goug, mechanical damage, entalla, sulco, griffure, riefe, риска, задир]
+  anomaly: [anomaly, anom, defect, indication, irregularity, anomalia, defecto, defeito, anomalie, defaut, fehler,
+    аномали*, дефект*, gwan, lwan, swan]
+  sleeve: [sleeve*, clamp, wslb, wsle, camisa, encamisado, manguito, abrazadera, luva, dupla calha, manchon*, manschette,
+    muffe, муфт*]
+  wrap: [wrap, wrapped, composite, composite sleeve, clock spring, clockspring, cslb, csle, compuesto, envolvente,
+    composito, manchon composite, wickel*, komposit*, композит*]
+  recoat: [recoat*, re coat*, coating repair, cotb, cote, recubrimiento, recubiert*, revestimiento, revestimento, revestid*,
+    revetement, reenrobage, nachumhull*, neuumhull*, neubeschicht*, umhullung, переизол*]
+  cut_out: [cut out, cutout, replaced, replacement, reemplaz*, corte, substitu*, troca, remplace*, coupe, ausgetauscht,
+    austausch, вырез*, замен*]
+  repair: [repair, repaired, repa, patch, wdpb, wdpe, reparacion, reparad*, reparo, reparation, repare, reparee,
+    reparatur, repariert, ремонт*, отремонтирован*]
+  start: [start, begin, beginning, wslb, cslb, cotb, wdpb, inicio, comienzo, debut, anfang, beginn, начало]
+  end: [end, wsle, csle, cote, wdpe, fin, final, fim, ende, конец, окончание]
+  # With one of these, a comment does not say that the anomaly has been repaired.
+  doubt: [not, "no", non, un, never, without, to be, to repair, for repair, recommend*, requir*, need*, planned, pending,
+    scheduled, proposed, candidate, consider, possibl*, probabl*, maybe, should, must, immediate, due, near, adjacent,
+    next to, close to, outside, beyond, before, after, upstream, downstream, u s, d s, partial*, partly, edge, failed,
+    criteri*, sin, cerca, requiere, pendiente, recomend*, nao, sem, perto, proximo, requer, pas, sans, pres, proche,
+    prevoir, prevu*, recommand*, nicht, kein*, ohne, nahe, neben, erforderlich, empfohlen, geplant, не, без, рядом, около,
+    треб*, рекоменд*, подлежит]
+  internal: [internal, int, id, inner, inside, intml, iml, interna, interno, interior, interne, interieur*, innen, innere*,
+    внутр*, вн]
+  external: [external, ext, od, outer, non internal, extml, eml, externa, externo, exterior, externe, exterieur*, aussen,
+    aussere*, наруж*, внеш*, нар]
+  mid_wall: [mid wall, midwall, mid, embedded, внутристен*]
+  marker: [agm, marker, magnet, mgnt, marcador, marco, balise, repere, маркер*, репер*]
+  valve: [valve, valv, valvula, vanne, schieber, armatur, задвижк*, кран]
+  tee: [tee, te, t stuck, тройник]
+  tap: [tap, offtake, off take, offt, weldolet, branch, derivacion, derivacao, piquage, stutzen, abzweig*, патруб*, врезк*,
+    вантуз]
+  bend: [bend, elbow, curva, codo, coude, cintre, bogen, отвод]
+  flange: [flange, brida, bride, flansch, фланец]
+  casing: [casing, casb, case, tubo camisa, gaine, mantelrohr, schutzrohr, кожух*, футляр*]
+  fitting: [support, esup, attachment, fixture, pfix, anode, anod, anchor, anch, cpco, cathodic protection, adme,
+    launcher, receiver, trap, installation, chwt, wall thickness change, crack arrestor, crab, crae, soporte, suporte,
+    halterung, опора]
+  "yes": ["yes", y, "true", x, si, sim, oui, ja, да]
+  none: [none, "no", n, "false", nil, no action, no repair, ninguna, nenhuma, nao, aucune, non, keine, nein, нет]
+  total: [total, totals, subtotal, sum, average, count, totale*, suma, soma, somme, summe, gesamt*, итого, всего]
+
+# Cells that hold nothing.
+blanks: ["-", "--", "---", "–", "—", n/a, na, n.a., n.a, "#n/a", nan, "null", none, nd, n/d, n.d., unk, unkn, unknown, "?",
+  s/d, k.a., н/д, нет, "."]
+
+months:
+  - [jan*, ene*, янв*]
+  - [feb*, fev*, фев*]
+  - [mar*, mrz, maerz, мар*]
+  - [apr*, abr*, avr*, апр*]
+  - [may*, mai*, мая, май]
+  - [jun*, juin, июн*]
+  - [jul*, juil*, июл*]
+  - [aug*, ago*, aou*, авг*]
+  - [sep*, set*, сен*]
+  - [oct*, okt*, out*, окт*]
+  - [nov*, ноя*]
+  - [dec*, dez*, dic*, дек*]

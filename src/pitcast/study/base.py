@@ -1,0 +1,53 @@
+"""What all sections of the study file have in common."""
+
+import difflib
+import re
+from datetime import date
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+
+
+class UnknownKeyError(ValueError):
+    def __init__(self, key: str, known: list[str]) -> None:
+        nearest = difflib.get_close_matches(key.lower(), known, n=1, cutoff=0.6)
+        remedy = f'Did you mean "{nearest[0]}"?' if nearest else f"The keys here are {', '.join(known)}."
+        super().__init__(f"unknown key. {remedy}")
+        self.key = key
+
+
+class Section(BaseModel):
+    """Refuses unknown keys, and takes a key that is left empty as not given."""
+
+    model_config = ConfigDict(frozen=True, validate_default=True, coerce_numbers_to_str=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in given:
+            if key not in known:
+                raise UnknownKeyError(str(key), known)
+        return {key: value for key, value in given.items() if value is not None}
+
+
+def _day(written: object) -> date:
+    if isinstance(written, date):
+        return written
+    found = re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T]\d\d:.*)?", str(written).strip())
+    try:
+        if found and 1850 <= int(found[1]) <= 2200:
+            return date(*map(int, found.groups()))
+    except ValueError:
+        pass
+    raise ValueError(f'"{written}" is not a date. Write it year first, like 2022-02-23')
+
+
+def _day_or_year(written: object) -> date:
+    return _day(f"{written}-01-01" if re.fullmatch(r"\d{4}", str(written)) else written)
+
+
+Day = Annotated[date, BeforeValidator(_day)]
+DayOrYear = Annotated[date, BeforeValidator(_day_or_year)]

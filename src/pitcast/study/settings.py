@@ -1,0 +1,202 @@
+"""The study's keys and defaults."""
+
+from datetime import date
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+
+from pitcast.study.base import Day, DayOrYear, Section
+from pitcast.study.grades import STRENGTHS_MPA, grade_named, usual_tensile_strength
+from pitcast.study.interaction import Interaction
+from pitcast.study.quantities import (
+    Diameter,
+    Distance,
+    LengthRate,
+    PercentOfWall,
+    Pressure,
+    SegmentLength,
+    Strength,
+    Wall,
+)
+from pitcast.study.sources import FileOrSource, Run, Source
+
+Name = Annotated[str, Field(min_length=1, max_length=60)]
+
+
+class Burst(Section):
+    model: Literal["modified_b31g"] = Field("modified_b31g", description="The burst model for reliability.")
+
+
+class Growth(Section):
+    model: Literal["power_law"] = Field("power_law", description="How depth grows.")
+    length_rate_mm: LengthRate = Field(
+        "3 mm/year", alias="length_rate", description="The mean growth in length (Al-Amin 2012, table 4.1)."
+    )
+
+
+class Targets(Section):
+    """The chance of failure that a joint may have in one year. The defaults are examples, not a standard's values."""
+
+    small_leak: float = Field(1e-2, gt=0, le=1, description="Of a small leak, per joint and year (an example).")
+    burst: float = Field(1e-3, gt=0, le=1, description="Of a large leak or rupture, per joint and year (an example).")
+
+
+class Segment(Section):
+    name: Name = Field(description="Shown in the results.")
+    from_m: Distance = Field(alias="from", description="On the newest run's odometer.")
+    to_m: Distance = Field(alias="to", description="A joint belongs to the segment that holds its middle.")
+    pressure_mpa: Pressure | None = Field(None, alias="pressure", description="Overrides the line's.")
+    growth: Growth | None = Field(None, description="Overrides the study's, key by key.")
+    targets: Targets | None = Field(None, description="Overrides the study's, key by key.")
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.to_m <= self.from_m:
+            raise ValueError('"to" must lie beyond "from"')
+        return self
+
+
+Segments = Annotated[
+    Annotated[SegmentLength, Tag("<length>")] | Annotated[list[Segment], Tag("<list>")],
+    Discriminator(lambda given: "<list>" if isinstance(given, list) else "<length>"),
+]
+
+
+class Line(Section):
+    diameter_mm: Diameter = Field(alias="diameter", description="Outside diameter.")
+    grade: str | None = Field(None, description="Such as X65 or L450. A listing's own per-row SMYS wins.")
+    smys_mpa: Strength | None = Field(None, alias="smys", description="In place of the grade.")
+    smts_mpa: Strength | None = Field(None, alias="smts", description="With `smys`; the nearest grade's by default.")
+    pressure_mpa: Pressure = Field(alias="pressure", description="The operating pressure.")
+    runs: dict[Name, Run] = Field(min_length=1, description="One entry for each in-line inspection.")
+    installed: DayOrYear | None = Field(None, description="A year or a date. No defect is older.")
+    product: Literal["gas", "liquid"] = Field("gas", description="Picks the deterministic criteria.")
+    maop_mpa: Pressure | None = Field(None, alias="maop", description="For the criteria; `pressure` by default.")
+    design_factor: float = Field(0.72, gt=0, le=1, description="Safe pressure over burst pressure.")
+    location_class: int = Field(1, ge=1, le=4, description="For the gas criteria.")
+    wall_mm: Wall | None = Field(None, alias="wall", description="Where the listings give none.")
+    digs: FileOrSource | None = Field(None, description="Field measurements: a file, or keys as for a run's file.")
+    repairs: FileOrSource | None = Field(None, description="Repaired stretches: a file, or keys as for a run's file.")
+    interaction: Interaction = Field("6t", description="The gap that joins anomalies: 6t, 3t, 1 in x 6t, dnv, ...")
+    segments: Segments | None = Field(None, description="A length, or a list. By default the line is one segment.")
+
+    @field_validator("grade")
+    @classmethod
+    def _known_grade(cls, given: str | None) -> str | None:
+        if given is not None and grade_named(given) is None:
+            raise ValueError(f'"{given}" is not a known grade. Use one of {", ".join(STRENGTHS_MPA)}, or set smys')
+        return given and grade_named(given)
+
+    @field_validator("runs")
+    @classmethod
+    def _oldest_first(cls, runs: dict[str, Run]) -> dict[str, Run]:
+        ordered = sorted(runs.items(), key=lambda item: item[1].date)
+        for (name, run), (later_name, later) in pairwise(ordered):
+            if run.date == later.date:
+                raise ValueError(f'"{name}" and "{later_name}" have the same date. Give each run its own')
+        _distinct(list(runs))
+        return dict(ordered)
+
+    @field_validator("segments")
+    @classmethod
+    def _apart(cls, given: Any) -> Any:
+        if not isinstance(given, list):
+            return given
+        ordered = sorted(given, key=lambda segment: segment.from_m)
+        for segment, following in pairwise(ordered):
+            if following.from_m < segment.to_m:
+                raise ValueError(f'"{segment.name}" and "{following.name}" overlap. End one where the other starts')
+        _distinct([segment.name for segment in ordered])
+        return ordered or None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.grade is None and self.smys_mpa is None:
+            raise ValueError('"grade" is missing. Fill it in (such as X65), or give smys and smts')
+        if self.strengths_mpa[1] < self.strengths_mpa[0]:
+            raise ValueError("smts is below smys. Check both")
+        if self.installed and self.installed >= min(self.dates.values()):
+            raise ValueError('"installed" is not before the first run. Check both dates')
+        return self
+
+    @property
+    def strengths_mpa(self) -> tuple[float, float]:
+        """Specified minimum yield and tensile strength."""
+        smys = self.smys_mpa or STRENGTHS_MPA[self.grade or ""][0]
+        return smys, self.smts_mpa or usual_tensile_strength(smys)
+
+    @property
+    def dates(self) -> dict[str, date]:
+        return {name: run.date for name, run in self.runs.items()}
+
+    @property
+    def newest(self) -> str:
+        return list(self.runs)[-1]
+
+    @property
+    def records(self) -> dict[str, Source]:
+        """The operator's own files that the line has, by key."""
+        given = {"digs": self.digs, "repairs": self.repairs}
+        return {key: source for key, source in given.items() if source}
+
+    @property
+    def listed_segments(self) -> list[Segment]:
+        return self.segments if isinstance(self.segments, list) else []
+
+
+class Study(Section):
+    lines: dict[Name, Line] = Field(min_length=1, description="One entry for each pipeline.")
+    output: str = Field("results", min_length=1, description="The folder for results, relative to the study file.")
+    seed: int = Field(1, ge=0, description="Every job derives its own seed from this one and its name.")
+    horizon: int = Field(20, ge=1, le=100, description="Years after the newest run.")
+    assessed_on: Day | None = Field(None, description="The plan's today; the newest run's date by default.")
+    burst: Burst = Burst()
+    leak_depth_pct: PercentOfWall = Field("100 %", alias="leak_depth", description="The depth that counts as a leak.")
+    growth: Growth = Field(default_factory=Growth)
+    targets: Targets = Targets()
+    vocabulary: str | None = Field(None, description="A file of further header words and feature names.")
+
+    @field_validator("lines")
+    @classmethod
+    def _distinct_lines(cls, lines: dict[str, Line]) -> dict[str, Line]:
+        _distinct(list(lines))
+        return lines
+
+    @model_validator(mode="after")
+    def _assessed_after_the_runs(self) -> Self:
+        for name, line in self.lines.items():
+            if self.assessed_on and self.assessed_on < line.dates[line.newest]:
+                raise ValueError(f'assessed_on is before run "{line.newest}" of line "{name}". Check both dates')
+        return self
+
+    def on_segment(self, line: str, segment: str) -> "SegmentSettings":
+        """The settings in force on a segment, after its overrides."""
+        owner = self.lines[line]
+        own = next((listed for listed in owner.listed_segments if listed.name == segment), None)
+        pressure = owner.pressure_mpa if own is None or own.pressure_mpa is None else own.pressure_mpa
+        return SegmentSettings.model_construct(
+            pressure_mpa=pressure,
+            maop_mpa=pressure if owner.maop_mpa is None else owner.maop_mpa,
+            growth=_overridden(self.growth, own and own.growth),
+            targets=_overridden(self.targets, own and own.targets),
+        )
+
+
+class SegmentSettings(Section):
+    pressure_mpa: float
+    maop_mpa: float
+    growth: Growth
+    targets: Targets
+
+
+def _overridden(general: Section, own: Section | None) -> Any:
+    return general.model_copy(update={name: getattr(own, name) for name in own.model_fields_set} if own else {})
+
+
+def _distinct(names: list[str]) -> None:
+    """Names become folders, and some file systems ignore case."""
+    folded = [name.casefold() for name in names]
+    for name in names:
+        if folded.count(name.casefold()) > 1:
+            raise ValueError(f'the name "{name}" is used twice, if case is ignored. Rename one')

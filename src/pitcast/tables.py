@@ -1,0 +1,83 @@
+"""Result files: each is written whole or not at all, and carries the format version."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pitcast.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT_VERSION = 1
+_VERSION_KEY = "pitcast_format_version"
+
+
+@contextmanager
+def atomic(path: str | Path) -> Iterator[Path]:
+    """A scratch path that becomes `path` once the block has succeeded."""
+    target = Path(path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    scratch = target.with_name(f".{target.name}.partial")
+    try:
+        yield scratch
+        with scratch.open("rb+") as written:
+            os.fsync(written.fileno())
+        scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_table(frame: pd.DataFrame, path: str | Path) -> None:
+    table = pa.Table.from_pandas(frame, preserve_index=False)
+    table = table.replace_schema_metadata({**table.schema.metadata, _VERSION_KEY: str(FORMAT_VERSION)})
+    with atomic(path) as scratch, scratch.open("wb") as sink:
+        pq.write_table(table, sink)
+
+
+def read_table(path: str | Path) -> pd.DataFrame:
+    with Path(path).open("rb") as source:
+        table = pq.ParquetFile(source).read(use_threads=False)
+    _check_version(path, (table.schema.metadata or {}).get(_VERSION_KEY.encode(), FORMAT_VERSION))
+    return table.to_pandas()
+
+
+def write_groups(groups: "dict[str, xr.Dataset]", path: str | Path) -> None:
+    """A NetCDF file with one group for each dataset, which is how ArviZ stores a posterior."""
+    with atomic(path) as scratch:
+        for index, (name, dataset) in enumerate(groups.items()):
+            stamped = dataset.assign_attrs({_VERSION_KEY: FORMAT_VERSION})
+            stamped.to_netcdf(scratch, mode="a" if index else "w", group=name, engine="h5netcdf")
+
+
+def read_group(path: str | Path, name: str) -> "xr.Dataset":
+    import xarray as xr
+
+    dataset = xr.load_dataset(path, group=name, engine="h5netcdf")
+    _check_version(path, dataset.attrs.get(_VERSION_KEY, FORMAT_VERSION))
+    return dataset
+
+
+def write_text(text: str, path: str | Path) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def write_json(content: Any, path: str | Path) -> None:
+    write_text(json.dumps(content, indent=1, ensure_ascii=False) + "\n", path)
+
+
+def read_json(path: str | Path) -> Any:
+    return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def _check_version(path: str | Path, version: bytes | int) -> None:
+    if int(version) > FORMAT_VERSION:
+        raise InputError(f"{path} is in result format {int(version)}, which is newer than this pitcast. Upgrade it.")
