@@ -25,6 +25,13 @@ def pairs_within(low: Floats, high: Floats, points: Floats) -> tuple[Ints, Ints]
     return owner, order[place]
 
 
+def overlapping(low: Floats, high: Floats, other_low: Floats, other_high: Floats) -> tuple[Ints, Ints]:
+    """Every (i, j), once, for which interval i of the first set meets interval j of the other."""
+    first, second = pairs_within(low, high, other_low)
+    more_second, more_first = pairs_within(np.nextafter(other_low, np.inf), other_high, low)
+    return np.concatenate([first, more_first]), np.concatenate([second, more_second])
+
+
 def best_in_group(group: Ints, value: Floats) -> Ints:
     """For each group that occurs, in rising order, the index of its greatest value; the first one wins a tie."""
     order = np.lexsort((-value, group))

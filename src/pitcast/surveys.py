@@ -39,7 +39,7 @@ class Survey:
         placed = self.listing.assign(distance_m=self.listing["distance_m"] - self.listing["offset_m"])
         placed = placed.dropna(subset="distance_m").sort_values(["distance_m", "row"])
         joint = (placed["distance_m"].diff() > _SAME_DERIVED_WELD_M).cumsum()
-        starts = placed.groupby(joint).agg(
+        starts = placed.groupby(joint.to_numpy()).agg(
             {"row": "min", "distance_m": "median", "joint_number": "first", "joint_length_m": "first"}
         )
         ends = starts.assign(distance_m=starts["distance_m"] + starts["joint_length_m"], row=-1, joint_number=None)

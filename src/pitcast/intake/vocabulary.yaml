@@ -230,6 +230,7 @@ feature_words:
     criteri*, sin, cerca, requiere, pendiente, recomend*, nao, sem, perto, proximo, requer, pas, sans, pres, proche,
     prevoir, prevu*, recommand*, nicht, kein*, ohne, nahe, neben, erforderlich, empfohlen, geplant, не, без, рядом, около,
     треб*, рекоменд*, подлежит]
+  beside_weld: [near gw, near sw, near weld, near girth weld, near seam, close to weld, adjacent to weld]
   internal: [internal, int, id, inner, inside, intml, iml, interna, interno, interior, interne, interieur*, innen, innere*,
     внутр*, вн]
   external: [external, ext, od, outer, non internal, extml, eml, externa, externo, exterior, externe, exterieur*, aussen,

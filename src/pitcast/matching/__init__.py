@@ -1,0 +1,1 @@
+"""Matches welds and anomalies between runs, and anomalies to field digs."""

@@ -1,0 +1,48 @@
+"""Joins anomalies that interact into clusters, and measures the gap from each cluster to its nearest neighbour."""
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from pitcast.arrays import Floats, Ints, overlapping
+from pitcast.geometry import mm_per_degree, wrap_degrees
+from pitcast.study.interaction import InteractionRule
+
+FAR_OVER_WALL = 60.0
+"""Spacings are measured up to this many walls; P_ID is 0.999 there."""
+
+
+def components(count: int, first: Ints, second: Ints) -> Ints:
+    """The connected groups of `count` items, numbered in order of their first item."""
+    graph = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
+    return connected_components(graph, directed=False)[1]
+
+
+def cluster_anomalies(corrosion: pd.DataFrame, rule: InteractionRule, diameter_mm: float) -> tuple[Ints, Floats]:
+    """For each record of `Survey.corrosion` its cluster, and the gap in walls to the nearest record of another.
+
+    Clusters run across welds and 12 o'clock. A vendor's own cluster is never split. An anomaly with no clock position
+    interacts with whatever it is near along the pipe.
+    """
+    start, end = 1000 * corrosion["start_m"].to_numpy(), 1000 * corrosion["end_m"].to_numpy()
+    wall, width = corrosion["wall_mm"].to_numpy(), corrosion["width_mm"].fillna(0).to_numpy()
+    reach = np.maximum(FAR_OVER_WALL * wall, rule.axial.in_mm(diameter_mm, wall)) / 2
+    first, second = overlapping(start - reach, end + reach, start - reach, end + reach)
+    first, second = first[first < second], second[first < second]
+    axial = np.maximum(np.maximum(start[first], start[second]) - np.minimum(end[first], end[second]), 0)
+    clock = corrosion["clock_deg"].to_numpy()
+    apart = np.abs(wrap_degrees(clock[first] - clock[second])) * mm_per_degree(diameter_mm)
+    around = np.fmax(apart - (width[first] + width[second]) / 2, 0)
+    thicker = np.maximum(wall[first], wall[second])
+    joined = (axial <= rule.axial.in_mm(diameter_mm, thicker) + 1e-3) & (
+        around <= rule.circumferential.in_mm(diameter_mm, thicker) + 1e-3
+    )
+    owner = pd.Index(corrosion["row"]).get_indexer(corrosion["cluster_row"].fillna(-1))
+    members = np.flatnonzero(owner >= 0)
+    cluster = components(len(corrosion), np.append(first[joined], members), np.append(second[joined], owner[members]))
+    gap = np.full(len(corrosion), np.inf)
+    separate = cluster[first] != cluster[second]
+    for side in (first, second):
+        np.minimum.at(gap, side[separate], np.hypot(axial, around)[separate])
+    return cluster, np.minimum(gap / wall, FAR_OVER_WALL)

@@ -1,0 +1,84 @@
+"""The match stage's tables for one line."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pitcast.matching.clusters import cluster_anomalies
+from pitcast.matching.defects import AlignedRuns, Pair, deepest_of, last_sightings, link_sightings
+from pitcast.matching.digs import match_digs
+from pitcast.matching.status import defect_status
+from pitcast.matching.welds import number_welds
+from pitcast.study.interaction import InteractionRule
+
+
+@dataclass(frozen=True)
+class MatchedLine:
+    welds: pd.DataFrame
+    matches: pd.DataFrame
+    defects: pd.DataFrame
+    joints: pd.DataFrame
+    histories: pd.DataFrame
+    """A row for each defect and each run that listed it or could have: the deepest record, if there is one."""
+    boxes: pd.DataFrame
+    """The records of each defect's last sighting, with their `cluster` and `spacing_over_wall`."""
+    digs: pd.DataFrame
+
+
+def match_line(
+    runs: AlignedRuns,
+    links: dict[Pair, pd.DataFrame],
+    diameter_mm: float,
+    rule: InteractionRule,
+    digs: pd.DataFrame | None = None,
+    repairs: pd.DataFrame | None = None,
+) -> MatchedLine:
+    sightings = link_sightings(runs, links)
+    dug = _with_defects(digs, runs, sightings)
+    boxes = _clustered(last_sightings(sightings), runs, diameter_mm, rule)
+    deepest = deepest_of(boxes, ["defect"])
+    defects = deepest[["defect", "joint", "cluster", "run", "row", "depth_pct", "length_mm", "clock_deg", "surface"]]
+    defects = defects.assign(distance_m=deepest["newest_m"]).join(defect_status(runs, sightings, dug, repairs), on="defect")
+    return MatchedLine(
+        welds=number_welds(runs.surveys, runs.alignments),
+        matches=sightings[["defect", "run", "row", "probability"]],
+        defects=defects,
+        joints=runs.newest.joints.drop(columns="number"),
+        histories=_histories(runs, sightings, defects),
+        boxes=boxes.drop(columns=["feature", "sheet", "joint_number", "joint_length_m", "offset_m", "repair"]),
+        digs=dug,
+    )
+
+
+def _with_defects(digs: pd.DataFrame | None, runs: AlignedRuns, sightings: pd.DataFrame) -> pd.DataFrame:
+    if digs is None:
+        sizes = dict.fromkeys(("distance_m", "depth_pct", "length_mm", "width_mm", "clock_deg"), float)
+        types = {"row": int, "run": "str", "date": "M8[s]", "action": "str", **sizes}
+        digs = pd.DataFrame(columns=list(types)).astype(types)
+    listed = sightings[["run", "row", "defect"]].rename(columns={"row": "anomaly_row"}).astype({"defect": "Int64"})
+    return match_digs(digs, runs.surveys).merge(listed, on=["run", "anomaly_row"], how="left")
+
+
+def _clustered(last: pd.DataFrame, runs: AlignedRuns, diameter_mm: float, rule: InteractionRule) -> pd.DataFrame:
+    """Clusters form within a run: what the newest did not list cannot be placed closely enough against what it did."""
+    parts, count = [last[:0].assign(cluster=0, spacing_over_wall=0.0)], 0
+    for _, own in last.sort_values(["order", "start_m"], ascending=[False, True]).groupby("order", sort=False):
+        cluster, spacing = cluster_anomalies(own, rule, diameter_mm)
+        parts.append(own.assign(cluster=cluster.astype("int64") + count + 1, spacing_over_wall=spacing))
+        count += int(cluster.max()) + 1
+    boxes = pd.concat(parts, ignore_index=True)
+    joint = runs.newest.joints["joint"].array.take(runs.newest.joint_at(boxes["newest_m"].to_numpy()))
+    return boxes.assign(joint=pd.Series(joint).where(boxes["is_placed"]))
+
+
+def _histories(runs: AlignedRuns, sightings: pd.DataFrame, defects: pd.DataFrame) -> pd.DataFrame:
+    listed = deepest_of(sightings, ["defect", "order"])
+    listed["probability"] = sightings.groupby(["defect", "order"])["probability"].max().to_numpy()
+    kept = ["defect", "run", "row", "depth_pct", "tolerance_pct", "length_mm", "probability"]
+    rows = []
+    for survey in runs.surveys:
+        own = listed.loc[listed["run"] == survey.name, kept].astype({"row": "Int64"})
+        passed = runs.covers(survey, defects["distance_m"].to_numpy()) & ~np.isin(defects["defect"], own["defect"])
+        rows += [own, pd.DataFrame({"defect": defects["defect"][passed], "run": survey.name})]
+    return pd.concat(rows).sort_values("defect", kind="stable").reset_index(drop=True)

@@ -1,0 +1,35 @@
+"""Divides a line's joints among its segments."""
+
+import numpy as np
+import pandas as pd
+
+from pitcast import notes
+from pitcast.errors import InputError
+from pitcast.study.settings import Segment
+
+WHOLE_LINE = "all"
+ELSEWHERE = "elsewhere"
+MAX_SEGMENTS = 2000
+
+
+def segment_joints(joints: pd.DataFrame, segments: float | list[Segment] | None) -> pd.Series:
+    """Each joint's segment, by its middle. Joints that a list leaves out form one more, so that none goes unassessed."""
+    middle_m = joints["start_m"] + joints["length_m"] / 2
+    if segments is None:
+        return pd.Series(WHOLE_LINE, index=joints.index)
+    if isinstance(segments, float):
+        # Cuts fall on round distances, but a stub at either end joins its neighbour.
+        inner = middle_m.clip(middle_m.min() + segments / 10, max(middle_m.max() - segments / 10, middle_m.min()))
+        number = pd.factorize(inner // segments)[0] + 1
+        if number.max() > MAX_SEGMENTS:
+            raise InputError(f"segments: that length gives more than {MAX_SEGMENTS:,} segments. Make it longer.")
+        return pd.Series(number, index=joints.index).astype("str")
+    inside = [(middle_m >= segment.from_m) & (middle_m < segment.to_m) for segment in segments]
+    taken = {segment.name.casefold() for segment in segments}
+    rest = next(name for name in (ELSEWHERE + "_" * count for count in range(len(taken) + 1)) if name not in taken)
+    names = pd.Series(np.select(inside, [segment.name for segment in segments], rest), index=joints.index)
+    if empty := [f'"{segment.name}"' for segment, held in zip(segments, inside, strict=True) if not held.any()]:
+        notes.warn(f"Segment {notes.listed(empty)} holds no joint. Check `from` and `to` against the newest run.")
+    if left := int((names == rest).sum()):
+        notes.assume(f'{left:,} joints lie in no listed segment. They form "{rest}", with the line\'s settings.')
+    return names
