@@ -123,7 +123,10 @@ def _parse(data: bytes, blank: Sheet, width: int) -> Sheet:
             pa.BufferReader(data if data.endswith((b"\n", b"\r")) else data + b"\n"),
             arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
             arrow_csv.ParseOptions(
-                delimiter=blank.separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=set_aside
+                delimiter=blank.separator,
+                newlines_in_values=True,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
             ),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )

@@ -55,7 +55,10 @@ def match_runs(older: Survey, newer: Survey, diameter_mm: float) -> RunMatch:
                 f'Runs "{older.name}" and "{newer.name}": a decoy gives {false:,} confident matches against '
                 f"{confident:,} real ones, so many may be chance. Do not rely on single defects' growth."
             )
-    rows = {f"{side}_row": s.anomalies["row"].to_numpy()[links.pop(side)] for side, s in (("older", older), ("newer", newer))}
+    rows = {
+        f"{side}_row": s.anomalies["row"].to_numpy()[links.pop(side)]
+        for side, s in (("older", older), ("newer", newer))
+    }
     return RunMatch(alignment, pd.DataFrame(rows).join(links), summary)
 
 
@@ -107,14 +110,21 @@ def _parts(
     """
     found = []
     for way, side in enumerate(("older", "newer")):
-        (chosen, inside), (_, false) = _enclosed(real, model, links, way, side), _enclosed(decoy, model, by_chance, way, side)
+        (chosen, inside), (_, false) = (
+            _enclosed(real, model, links, way, side),
+            _enclosed(decoy, model, by_chance, way, side),
+        )
         probability = inside * (1 - (len(false) + 2) / (len(inside) + 2))
         chosen = chosen[probability > 0.5]
-        found.append(_links(real.a.anomaly[chosen], real.b.anomaly[chosen], probability[probability > 0.5], within=True))
+        found.append(
+            _links(real.a.anomaly[chosen], real.b.anomaly[chosen], probability[probability > 0.5], within=True)
+        )
     return pd.concat(found)
 
 
-def _enclosed(candidates: Candidates, model: PairModel, links: pd.DataFrame, way: int, side: str) -> tuple[Ints, Floats]:
+def _enclosed(
+    candidates: Candidates, model: PairModel, links: pd.DataFrame, way: int, side: str
+) -> tuple[Ints, Floats]:
     small = (candidates.a, candidates.b)[way].anomaly
     inside = candidates.containment(model)[way] * ~np.isin(small, links[side])
     likely = np.flatnonzero(inside > 0.5)

@@ -49,7 +49,9 @@ class Boxes:
 def nearby(older: Boxes, newer: Boxes) -> tuple[Ints, Ints]:
     """Sorted by the older box."""
     reach, half = older.length_mm / 2 + REACH_MM, newer.length_mm / 2
-    first, second = overlapping(older.centre_mm - reach, older.centre_mm + reach, newer.centre_mm - half, newer.centre_mm + half)
+    first, second = overlapping(
+        older.centre_mm - reach, older.centre_mm + reach, newer.centre_mm - half, newer.centre_mm + half
+    )
     order = np.argsort(first, kind="stable")
     return first[order], second[order]
 

@@ -39,7 +39,9 @@ def match_line(
     boxes = _clustered(last_sightings(sightings), runs, diameter_mm, rule)
     deepest = deepest_of(boxes, ["defect"])
     defects = deepest[["defect", "joint", "cluster", "run", "row", "depth_pct", "length_mm", "clock_deg", "surface"]]
-    defects = defects.assign(distance_m=deepest["newest_m"]).join(defect_status(runs, sightings, dug, repairs), on="defect")
+    defects = defects.assign(distance_m=deepest["newest_m"]).join(
+        defect_status(runs, sightings, dug, repairs), on="defect"
+    )
     return MatchedLine(
         welds=number_welds(runs.surveys, runs.alignments),
         matches=sightings[["defect", "run", "row", "probability"]],

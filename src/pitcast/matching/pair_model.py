@@ -157,7 +157,10 @@ def _refit(model: PairModel, candidates: Candidates, probability: Floats, sizes:
     a, b, older = candidates.a, candidates.b, candidates.older
     axial, around = candidates.residuals_mm(model)
     has_clock, around = np.isfinite(around), np.nan_to_num(around)
-    axial_variance, round_variance = model.axial_mm**2 + candidates.axial_play, model.round_mm**2 + candidates.round_play
+    axial_variance, round_variance = (
+        model.axial_mm**2 + candidates.axial_play,
+        model.round_mm**2 + candidates.round_play,
+    )
     trust = (_TAILS + 1 + has_clock) / (_TAILS + axial**2 / axial_variance + around**2 / round_variance)
 
     def scatter(now: float, residual: Floats, variance: Floats, weight: Floats, usual: float) -> float:

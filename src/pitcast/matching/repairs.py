@@ -24,7 +24,9 @@ def repair_zones(
     surveys: list[Survey], repairs: pd.DataFrame | None, carry: Callable[[str, Floats], Floats]
 ) -> pd.DataFrame:
     """`start_m`, `end_m`, `repair` and `date`. `carry` gives the newest run's distance, or NaN where it has none."""
-    zones = [_listed_zones(s).assign(run=s.name, date=pd.Timestamp(first_seen(surveys, i))) for i, s in enumerate(surveys)]
+    zones = [
+        _listed_zones(s).assign(run=s.name, date=pd.Timestamp(first_seen(surveys, i))) for i, s in enumerate(surveys)
+    ]
     if repairs is not None:
         done = repairs.dropna(subset="action").rename(columns={"distance_m": "start_m", "action": "repair"})
         zones.append(done.fillna({"date": pd.Timestamp(surveys[-1].date)}))
@@ -38,7 +40,9 @@ def repair_zones(
 def _listed_zones(survey: Survey) -> pd.DataFrame:
     rows = survey.listing[survey.listing["kind"].isin(("repair_start", "repair_end", "repair"))]
     whole = rows[(rows["kind"] == "repair") & (rows["length_mm"] > 0)]
-    zones = list(zip(whole["distance_m"], whole["distance_m"] + whole["length_mm"] / 1000, whole["repair"], strict=True))
+    zones = list(
+        zip(whole["distance_m"], whole["distance_m"] + whole["length_mm"] / 1000, whole["repair"], strict=True)
+    )
     unpaired = list(rows["row"][(rows["kind"] == "repair") & ~(rows["length_mm"] > 0) & (rows["repair"] != "repair")])
     ends = rows[rows["kind"] != "repair"].sort_values(["distance_m", "row"])
     # Where a vendor has turned a reversed run's odometer round, every end comes before its start.

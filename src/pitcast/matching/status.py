@@ -28,7 +28,11 @@ def defect_status(
     if (still := (found["repair"] == "cut_out") & (seen_on > found["date"]) & is_seen).any():
         notes.warn(f"{_named(deepest[still])}: listed after its pipe was said to be cut out, so it stays active.")
         found = found.mask(still)
-    states = {"removed": (found["repair"] == "cut_out") | is_relaid, "repaired": found["repair"].notna(), "active": is_seen}
+    states = {
+        "removed": (found["repair"] == "cut_out") | is_relaid,
+        "repaired": found["repair"].notna(),
+        "active": is_seen,
+    }
     status = pd.Series(np.select(list(states.values()), list(states), "not_seen"), index=deepest.index)
     flagged = (deepest["depth_pct"] >= DEEP_PCT) & found["repair"].isna() & ~is_seen
     for state, message in (("not_seen", "stay in the assessment"), ("removed", "lie in pipe that looks replaced")):
@@ -51,7 +55,11 @@ def _named(records: pd.DataFrame) -> str:
 
 
 def _repairs(
-    runs: AlignedRuns, sightings: pd.DataFrame, last: pd.DataFrame, digs: pd.DataFrame | None, repairs: pd.DataFrame | None
+    runs: AlignedRuns,
+    sightings: pd.DataFrame,
+    last: pd.DataFrame,
+    digs: pd.DataFrame | None,
+    repairs: pd.DataFrame | None,
 ) -> pd.DataFrame:
     """A defect is repaired only if every part of its last sighting is: by a zone, a comment or a dig."""
     zones = repair_zones(runs.surveys, repairs, runs.carry_surely)
@@ -62,7 +70,9 @@ def _repairs(
     said = sightings.dropna(subset="repair").assign(date=lambda rows: rows["order"].map(seen_on))
     if digs is not None:
         done = digs.dropna(subset=["action", "defect"]).rename(columns={"action": "repair", "anomaly_row": "lead_row"})
-        dug = sightings.merge(done[["run", "lead_row", "repair", "date"]], on=["run", "lead_row"], suffixes=("_said", ""))
+        dug = sightings.merge(
+            done[["run", "lead_row", "repair", "date"]], on=["run", "lead_row"], suffixes=("_said", "")
+        )
         said = pd.concat([said, dug])
     claim = said.merge(parts.reset_index(names="part"), on="defect", suffixes=("", "_part"))
     # An older run's word holds for a box that has since been drawn larger only as far as the older box went.

@@ -109,7 +109,9 @@ def _search(older_m: Floats, newer_m: Floats, anchors: Ints) -> _Chain:
             spans = np.diff(older_m[pairs[:, 0]])[single], np.diff(newer_m[pairs[:, 1]])[single]
             scale = float(np.median(spans[1] / spans[0]))
             scatter_m = max(robust_sd(spans[1] - scale * spans[0]), _LEAST_SCATTER_M)
-        pairs, gains = best_chain(scale * older_m, newer_m, low, high, _log_chance(newer_m, scatter_m), scatter_m, skip_cost)
+        pairs, gains = best_chain(
+            scale * older_m, newer_m, low, high, _log_chance(newer_m, scatter_m), scatter_m, skip_cost
+        )
         skipping = (np.diff(pairs, axis=0) > 1).any(axis=1)
         skip_cost = float(np.clip(-np.log((skipping.sum() + 0.5) / (len(pairs) + 1)), 1.0, 4.0))
     return _trimmed(pairs, gains)
@@ -151,7 +153,9 @@ def _report_gaps(pairs: pd.DataFrame, older_count: int, newer_count: int, names:
     for column, count in (("older", older_count), ("newer", newer_count)):
         beyond = count - (pairs[column].max() - pairs[column].min() + 1)
         if beyond > 2 * _MOST_WELDS_ACROSS_A_BREAK:
-            notes.warn(f"{names} cover different stretches: {beyond:,} welds of the {column} lie beyond the shared one.")
+            notes.warn(
+                f"{names} cover different stretches: {beyond:,} welds of the {column} lie beyond the shared one."
+            )
 
 
 def number_welds(surveys: list[Survey], alignments: dict[tuple[str, str], Alignment]) -> pd.DataFrame:
