@@ -79,7 +79,7 @@ class Book:
 
 def _column(cells: np.ndarray) -> Column:
     kinds = np.frompyfunc(type, 1, 1)(cells)
-    is_number = np.equal(kinds, float) | np.equal(kinds, int)
+    is_number = np.isin(kinds, np.array([float, int]))
     stored = np.full(len(cells), np.nan)
     stored[is_number] = cells[is_number]
     text = np.full(len(cells), "", dtype=object)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import DTypeLike
 
 from pitcast.arrays import Flags, Floats, Ints
 
@@ -51,7 +52,7 @@ class Column:
         encoded = self.shown.dictionary_encode()
         return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
 
-    def translate(self, meaning: Callable[[str], Any], dtype: type) -> np.ndarray:
+    def translate(self, meaning: Callable[[str], Any], dtype: DTypeLike) -> np.ndarray:
         """`meaning` of each cell, worked out once for each different text."""
         texts, places = self.distinct
         return np.array([meaning(text) for text in texts], dtype=dtype)[places]

@@ -12,7 +12,8 @@ from pitcast.intake.measures import settle_unit
 from pitcast.intake.table import Table
 
 _TIME = re.compile(
-    r"'?(?:\d[\d/.-]{5,9}[ T])?(\d\d?) ?[:hH] ?([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?(?:[ap]\.? ?m\.?|h|hrs?|uhr|o.?clock)?",
+    r"'?(?:\d[\d/.-]{5,9}[ T])?(\d\d?) ?[:hH] ?([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
+    r" ?(?:[ap]\.? ?m\.?|h|hrs?|uhr|o.?clock)?",
     re.IGNORECASE,
 )
 _DEGREES_PER = {"degrees": 1.0, "hours": 30.0, "minutes": 0.5, "Excel time": 720.0}

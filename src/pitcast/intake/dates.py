@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, timedelta
+from functools import partial
 
 import numpy as np
 
@@ -44,8 +45,7 @@ def read_dates(table: Table, field: Field) -> np.ndarray:
     """As datetime64[D], with NaT for empty cells."""
     column, orders = table.text(field), [table.source.date_order] if table.source.date_order else ORDERS
     readings = [
-        column.translate(lambda text, order=order: parse_date(text, order, table.vocabulary), np.dtype("M8[D]"))  # type: ignore[misc]
-        for order in orders
+        column.translate(partial(parse_date, order=order, vocabulary=table.vocabulary), "M8[D]") for order in orders
     ]
     given = column.translate(lambda text: text.lower() not in ("", *table.vocabulary.blanks), bool)
     readings.sort(key=lambda dates: int(np.isnat(dates).sum()))

@@ -159,7 +159,7 @@ def _surfaces(table: Table, ideas: Ideas, is_anomaly: Flags) -> Labels:
     surface = ideas.first(_SURFACES)
     surface.put(~is_anomaly | (ideas.has("internal") & ideas.has("external")), "")
     for field in table.candidates("surface")[:1]:
-        asked = [side for side in ("internal", "external") if side in field.ideas]
+        asked: list[str] = [side for side in ("internal", "external") if side in field.ideas]
 
         def side(text: str, asked: list[str] = asked) -> str:
             said = set() if text.lower() in ("n/a", "n.a.", "n/d") else set(table.vocabulary.features.read(text).ideas)

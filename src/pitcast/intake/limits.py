@@ -4,6 +4,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import IO
 
 from pitcast.errors import InputError
 
@@ -39,8 +40,8 @@ def check_shape(place: str, rows: int, columns: int) -> None:
         )
 
 
-def blocks(stream: object, size: int = 2**23) -> Iterator[bytes]:
-    while block := stream.read(size):  # type: ignore[attr-defined]
+def blocks(stream: IO[bytes], size: int = 2**23) -> Iterator[bytes]:
+    while block := stream.read(size):
         yield block
 
 

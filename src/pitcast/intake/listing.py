@@ -121,8 +121,8 @@ def _walls(records: pd.DataFrame, table: Table, wall_mm: float | None, corrosion
         )
     if (lacking & corrosion).any():
         notes.warn(
-            f"{table.at((lacking & corrosion)[: len(table)])}: no wall thickness, so the thinner of the walls on either "
-            f"side is used. Set {line_key}.wall to use another."
+            f"{table.at((lacking & corrosion)[: len(table)])}: no wall thickness, so the thinner of the walls on "
+            f"either side is used. Set {line_key}.wall to use another."
         )
     ordered = pd.Series(walls).iloc[np.argsort(records["distance_m"].to_numpy(), kind="stable")]
     return np.fmin(ordered.ffill(), ordered.bfill()).sort_index().to_numpy() if lacking.any() else walls

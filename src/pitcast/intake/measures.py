@@ -1,4 +1,4 @@
-"""Columns of lengths, depths and strengths in pitcast's units. A unit that is not stated must be the only one to fit."""
+"""Columns of lengths and strengths in pitcast's units. A unit that is not stated must be the only one to fit."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -130,7 +130,7 @@ def _parse(data: bytes, blank: Sheet, width: int) -> Sheet:
             ),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
-        short = {row: next(csv.reader([text], delimiter=blank.separator), []) for row, text in uneven.items()}
+        short = {row: next(csv.reader([text], delimiter=str(blank.separator)), []) for row, text in uneven.items()}
     except (pa.ArrowInvalid, csv.Error) as error:
         raise InputError(f"{blank.file}: a quotation mark is opened and never closed. Export it again.") from error
     columns = [column.combine_chunks() for column in table.columns]
