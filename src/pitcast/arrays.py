@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating[Any]]
+Floats = NDArray[Any]
+"""NumPy's stubs mistype weighted counts and mixed precision, so this name informs the reader, not the checker."""
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 

@@ -33,7 +33,7 @@ def match_digs(digs: pd.DataFrame, surveys: list[Survey]) -> pd.DataFrame:
 
 def _match(digs: pd.DataFrame, anomalies: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The field's scatter is learnt from the digs. A dig is made for the deep anomaly, and is seldom of a shallow
-    neighbour, so reported depth sets the prior; the field's depth stays out, or the tool would look better than it is."""
+    neighbour, so reported depth sets the prior; the field's depth stays out, or it would flatter the tool."""
     at_mm, listed_mm = 1000 * digs["distance_m"].to_numpy(), 1000 * anomalies["distance_m"].to_numpy()
     dig, anomaly = pairs_within(at_mm - _REACH_MM, at_mm + _REACH_MM, listed_mm)
     field, listed = digs.iloc[dig], anomalies.iloc[anomaly]

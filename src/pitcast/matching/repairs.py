@@ -1,4 +1,4 @@
-"""Repaired stretches of a line on its newest odometer, from the listings' start and end rows and the operator's sheets."""
+"""Repaired stretches of a line on its newest odometer, from the listings and the operator's sheets."""
 
 from collections.abc import Callable
 from datetime import date

@@ -13,7 +13,7 @@ MAX_SEGMENTS = 2000
 
 
 def segment_joints(joints: pd.DataFrame, segments: float | list[Segment] | None) -> pd.Series:
-    """Each joint's segment, by its middle. Joints that a list leaves out form one more, so that none goes unassessed."""
+    """Each joint's segment, by its middle. Joints that a list leaves out form one more, so all are assessed."""
     middle_m = joints["start_m"] + joints["length_m"] / 2
     if segments is None:
         return pd.Series(WHOLE_LINE, index=joints.index)

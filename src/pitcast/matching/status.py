@@ -38,13 +38,14 @@ def defect_status(
     for state, message in (("not_seen", "stay in the assessment"), ("removed", "lie in pipe that looks replaced")):
         if (lost := flagged & (status == state) & deepest["is_placed"]).any():
             notes.warn(
-                f"{_named(deepest[lost])}: {DEEP_PCT:g}% deep or more, not listed by the newest run, and with no repair "
-                f"on record. They {message}; check the repair records."
+                f"{_named(deepest[lost])}: {DEEP_PCT:g}% deep or more, not listed by the newest run, and with no "
+                f"repair on record. They {message}; check the repair records."
             )
     if (off := ~deepest["is_placed"] & (status == "not_seen")).any():
         notes.warn(
             f"{_named(deepest[off].sort_values('depth_pct', ascending=False))}: where the newest run did not go or "
-            f"cannot be aligned, so in no joint's probability or plan. The deepest is {deepest['depth_pct'][off].max():g}%."
+            "cannot be aligned, so in no joint's probability or plan. "
+            f"The deepest is {deepest['depth_pct'][off].max():g}%."
         )
     stopped_on = found["date"].mask(is_relaid & found["date"].isna(), seen_on)
     return pd.DataFrame({"status": status, "repair": found["repair"], "repaired_on": stopped_on, "flagged": flagged})

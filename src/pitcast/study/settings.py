@@ -153,7 +153,7 @@ class Study(Section):
     assessed_on: Day | None = Field(None, description="The plan's today; the newest run's date by default.")
     burst: Burst = Burst()
     leak_depth_pct: PercentOfWall = Field("100 %", alias="leak_depth", description="The depth that counts as a leak.")
-    growth: Growth = Field(default_factory=Growth)
+    growth: Growth = Growth()
     targets: Targets = Targets()
     vocabulary: str | None = Field(None, description="A file of further header words and feature names.")
 

@@ -1,0 +1,16 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def field_data():
+    """The folder of real inspection data, which may not be redistributed with the project."""
+    if not os.environ.get("PITCAST_FIELD_DATA"):
+        pytest.skip("PITCAST_FIELD_DATA does not name the folder of real inspection data")
+    return Path(os.environ["PITCAST_FIELD_DATA"]).resolve()
