@@ -47,3 +47,14 @@ def interval_of(starts: Floats, points: Floats) -> Ints:
 def robust_sd(residuals: Floats) -> float:
     """The standard deviation about zero of the normal distribution that has these residuals' median size."""
     return 1.4826 * float(np.median(np.abs(residuals)))
+
+
+def hinges(values: Floats, knots: Floats, width: float = 0.2) -> Floats:
+    """A column for each knot that is flat before it and rises at slope 1 after: a smooth basis with straight tails."""
+    return width * np.logaddexp(0, (values[:, None] - knots) / width)
+
+
+def lognormal(mean: Floats | float, sd: Floats | float, score: Floats) -> Floats:
+    """The value, at a standard normal score, of the lognormal with this mean and standard deviation."""
+    variance = np.log1p(np.square(sd / mean))
+    return mean * np.exp(np.sqrt(variance) * score - variance / 2)

@@ -1,0 +1,1 @@
+"""The pressure that corroded pipe can hold."""

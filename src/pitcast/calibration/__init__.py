@@ -1,0 +1,1 @@
+"""What each run's reported depths and lengths are worth."""

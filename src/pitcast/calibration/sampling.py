@@ -1,0 +1,62 @@
+"""Samples a PyMC model, and never passes off a fit that did not converge."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import arviz as az
+import nutpie
+
+from pitcast import notes
+
+CHAINS, DRAWS = 4, 500
+_SETTINGS = ({"tune": 500, "target_accept": 0.85}, {"tune": 1500, "target_accept": 0.97})
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    divergences: int
+    r_hat: float
+    effective_draws: float
+    attempts: int
+
+    @property
+    def converged(self) -> bool:
+        return self.divergences <= 0.005 * CHAINS * DRAWS and self.r_hat <= 1.03 and self.effective_draws >= 200
+
+
+def sample(model: Any, seed: int, what: str, cores: int = 1) -> tuple[Any, Diagnostics]:
+    """A failed fit is retried once with safer settings, then reported."""
+    compiled = nutpie.compile_pymc_model(model)
+    for attempt, settings in enumerate(_SETTINGS, start=1):
+        trace = nutpie.sample(
+            compiled,
+            draws=DRAWS,
+            chains=CHAINS,
+            cores=cores,
+            seed=seed + attempt,
+            progress_bar=False,
+            save_warmup=False,
+            low_rank_modified_mass_matrix=True,
+            **settings,
+        )
+        diagnostics = diagnose(trace, attempt)
+        if diagnostics.converged:
+            break
+    else:
+        notes.warn(
+            f"{what} did not converge ({diagnostics.divergences} divergences, R-hat {diagnostics.r_hat:.2f}, "
+            f"{diagnostics.effective_draws:.0f} effective draws). Treat all that follows from it with caution."
+        )
+    return trace, diagnostics
+
+
+def diagnose(trace: Any, attempts: int) -> Diagnostics:
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a stuck chain has no variance
+        r_hat, effective = az.rhat(trace.posterior), az.ess(trace.posterior)
+    return Diagnostics(
+        divergences=int(trace.sample_stats["diverging"].sum()),
+        r_hat=max(float(values.fillna(float("inf")).max()) for values in r_hat.values()),
+        effective_draws=min(float(values.fillna(0).min()) for values in effective.values()),
+        attempts=attempts,
+    )
