@@ -42,6 +42,8 @@ def classify(boxes: pd.DataFrame, rule: InteractionRule) -> pd.DataFrame:
     classes = counted.groupby("cluster").agg(run=("run", "first"), row=("row", "first"), members=("row", "size"))
     whole = boxes.assign(is_vendors=boxes["kind"] == "cluster").groupby("cluster")
     length_mm = (1000 * (whole["end_m"].max() - whole["start_m"].min())).round(3)
+    long_mm = boxes["length_mm"].quantile(0.9) if boxes["length_mm"].notna().any() else LONGEST_ISOLATED_MM
+    length_mm = length_mm.mask(whole["length_mm"].count() < whole.size(), length_mm.clip(lower=long_mm))
     # Some vendors list a cluster as plain metal loss.
     is_cluster = (classes["members"] > 1) | whole["is_vendors"].any() | (length_mm > LONGEST_ISOLATED_MM)
     spacing = whole["spacing_over_wall"].min()

@@ -22,7 +22,7 @@ class MatchedLine:
     histories: pd.DataFrame
     """A row for each defect and each run that listed it or could have: the deepest record, if there is one."""
     boxes: pd.DataFrame
-    """The records of each defect's last sighting, with their `cluster` and `spacing_over_wall`."""
+    """The records of each defect's last sighting, with their `cluster`, `spacing_over_wall` and `is_repaired`."""
     digs: pd.DataFrame
 
 
@@ -39,9 +39,9 @@ def match_line(
     boxes = _clustered(last_sightings(sightings), runs, diameter_mm, rule)
     deepest = deepest_of(boxes, ["defect"])
     defects = deepest[["defect", "joint", "cluster", "run", "row", "depth_pct", "length_mm", "clock_deg", "surface"]]
-    defects = defects.assign(distance_m=deepest["newest_m"]).join(
-        defect_status(runs, sightings, dug, repairs), on="defect"
-    )
+    status, repaired = defect_status(runs, sightings, dug, repairs)
+    defects = defects.assign(distance_m=deepest["newest_m"]).join(status, on="defect")
+    boxes["is_repaired"] = pd.MultiIndex.from_frame(boxes[["run", "lead_row"]]).isin(pd.MultiIndex.from_frame(repaired))
     return MatchedLine(
         welds=number_welds(runs.surveys, runs.alignments),
         matches=sightings[["defect", "run", "row", "probability"]],

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pitcast import notes
+from pitcast.arrays import interval_of
 from pitcast.errors import InputError
 from pitcast.study.settings import Segment
 
@@ -33,3 +34,11 @@ def segment_joints(joints: pd.DataFrame, segments: float | list[Segment] | None)
     if left := int((names == rest).sum()):
         notes.assume(f'{left:,} joints lie in no listed segment. They form "{rest}", with the line\'s settings.')
     return names
+
+
+def with_segments(defects: pd.DataFrame, joints: pd.DataFrame) -> pd.DataFrame:
+    """`joints` carry their `segment`. A defect that lies in no joint of the newest run goes to the nearest one's."""
+    nearest = interval_of(joints["start_m"].to_numpy(), defects["distance_m"].to_numpy() + 1e-6)
+    placed = defects.assign(segment=joints["segment"].array.take(nearest))
+    first = ["defect", "joint", "segment", "cluster", "distance_m", "status"]
+    return placed[[*first, *placed.columns.drop(first)]]

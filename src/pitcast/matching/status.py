@@ -14,20 +14,20 @@ DEEP_PCT = 40.0
 
 def defect_status(
     runs: AlignedRuns, sightings: pd.DataFrame, digs: pd.DataFrame | None, repairs: pd.DataFrame | None
-) -> pd.DataFrame:
-    """By `defect`: `status`, `repair`, `repaired_on` and `flagged`. `digs` carry their `defect`."""
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """By `defect`: `status`, `repair`, `repaired_on` and `flagged`; and the `run` and `lead_row` of each repaired part
+    of a last sighting. `digs` carry their `defect`."""
     last = last_sightings(sightings)
     deepest = deepest_of(last, ["defect"]).set_index("defect")
     is_seen = deepest["order"] == len(runs.surveys) - 1
-    found = _repairs(runs, sightings, last, digs, repairs).reindex(deepest.index)
-    # A new coating does not stop corrosion inside the pipe.
-    found = found.mask((found["repair"] == "recoat") & (deepest["surface"] == "internal"))
+    parts = _repairs(runs, sightings, last, digs, repairs)
+    found = _of_whole_defects(parts).reindex(deepest.index)
     is_relaid = ~is_seen & _is_relaid(runs, sightings, deepest)
     # What a later run still lists was not cut out.
     seen_on = deepest["order"].map({index: pd.Timestamp(survey.date) for index, survey in enumerate(runs.surveys)})
     if (still := (found["repair"] == "cut_out") & (seen_on > found["date"]) & is_seen).any():
         notes.warn(f"{_named(deepest[still])}: listed after its pipe was said to be cut out, so it stays active.")
-        found = found.mask(still)
+        found, parts = found.mask(still), parts[~parts["defect"].isin(still.index[still])]
     states = {
         "removed": (found["repair"] == "cut_out") | is_relaid,
         "repaired": found["repair"].notna(),
@@ -48,7 +48,8 @@ def defect_status(
             f"The deepest is {deepest['depth_pct'][off].max():g}%."
         )
     stopped_on = found["date"].mask(is_relaid & found["date"].isna(), seen_on)
-    return pd.DataFrame({"status": status, "repair": found["repair"], "repaired_on": stopped_on, "flagged": flagged})
+    columns = {"status": status, "repair": found["repair"], "repaired_on": stopped_on, "flagged": flagged}
+    return pd.DataFrame(columns), parts.loc[parts["weakness"].notna(), ["run", "lead_row"]]
 
 
 def _named(records: pd.DataFrame) -> str:
@@ -62,7 +63,7 @@ def _repairs(
     digs: pd.DataFrame | None,
     repairs: pd.DataFrame | None,
 ) -> pd.DataFrame:
-    """A defect is repaired only if every part of its last sighting is: by a zone, a comment or a dig."""
+    """Each part of a last sighting, with the `weakness` and `date` of its repair by a zone, a comment or a dig."""
     zones = repair_zones(runs.surveys, repairs, runs.carry_surely)
     parts = last[last["counts"]].reset_index(drop=True)
     over = repairs_over(parts["newest_start_m"].to_numpy(), parts["newest_end_m"].to_numpy(), zones)
@@ -85,7 +86,14 @@ def _repairs(
     claims.append(claim.loc[is_same, ["part", "repair", "date"]])
     every = pd.concat(claims).assign(weakness=lambda rows: rows["repair"].map(STRONGEST_FIRST.index).astype(float))
     by_part = every.groupby("part").agg({"weakness": "min", "date": "min"}).reindex(parts.index)
-    by_defect = by_part.groupby(parts["defect"]).max(skipna=False)
+    # A new coating does not stop corrosion inside the pipe.
+    is_in_vain = (by_part["weakness"] == STRONGEST_FIRST.index("recoat")) & (parts["surface"] == "internal")
+    return parts[["defect", "run", "lead_row"]].join(by_part.mask(is_in_vain))
+
+
+def _of_whole_defects(parts: pd.DataFrame) -> pd.DataFrame:
+    """A defect is repaired only if every part of it is."""
+    by_defect = parts.groupby("defect")[["weakness", "date"]].max(skipna=False)
     repair = by_defect["weakness"].map(dict(enumerate(STRONGEST_FIRST))).astype("str")
     return pd.DataFrame({"repair": repair, "date": pd.to_datetime(by_defect["date"]).astype("M8[s]")})
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from pitcast.study.base import Day, DayOrYear, Section
+from pitcast.study.criteria import Criterion, preset
 from pitcast.study.grades import STRENGTHS_MPA, grade_named, usual_tensile_strength
 from pitcast.study.interaction import Interaction
 from pitcast.study.quantities import (
@@ -20,6 +21,7 @@ from pitcast.study.quantities import (
     Wall,
 )
 from pitcast.study.sources import FileOrSource, Run, Source
+from pitcast.study.variables import Variables
 
 Name = Annotated[str, Field(min_length=1, max_length=60)]
 
@@ -79,6 +81,7 @@ class Line(Section):
     digs: FileOrSource | None = Field(None, description="Field measurements: a file, or keys as for a run's file.")
     repairs: FileOrSource | None = Field(None, description="Repaired stretches: a file, or keys as for a run's file.")
     interaction: Interaction = Field("6t", description="The gap that joins anomalies: 6t, 3t, 1 in x 6t, dnv, ...")
+    criteria: list[Criterion] | None = Field(None, description="Takes the place of the product's preset.")
     segments: Segments | None = Field(None, description="A length, or a list. By default the line is one segment.")
 
     @field_validator("grade")
@@ -127,6 +130,10 @@ class Line(Section):
         return smys, self.smts_mpa or usual_tensile_strength(smys)
 
     @property
+    def criteria_in_force(self) -> list[Criterion]:
+        return preset(self.product, self.location_class) if self.criteria is None else self.criteria
+
+    @property
     def dates(self) -> dict[str, date]:
         return {name: run.date for name, run in self.runs.items()}
 
@@ -155,6 +162,7 @@ class Study(Section):
     leak_depth_pct: PercentOfWall = Field("100 %", alias="leak_depth", description="The depth that counts as a leak.")
     growth: Growth = Growth()
     targets: Targets = Targets()
+    variables: Variables = Variables()
     vocabulary: str | None = Field(None, description="A file of further header words and feature names.")
 
     @field_validator("lines")

@@ -1,0 +1,1 @@
+"""How deep every defect is, and will be."""

@@ -1,0 +1,167 @@
+"""Fits the population of pits, and how the runs' tools differ, on the marginal likelihood of all histories."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.linalg import block_diag
+from scipy.special import softmax
+from scipy.stats import qmc
+
+from pitcast import notes
+from pitcast.arrays import Floats, Ints
+from pitcast.calibration.calibrate import specifications_of
+from pitcast.calibration.tools import PARAMETERS, Specification, to_free
+from pitcast.growth.laplace import approximate
+from pitcast.growth.likelihood import DETECTION_PRIOR, PER_RUN, Likelihood, posteriors
+from pitcast.growth.paths import Bank, draw_bank
+from pitcast.growth.readings import Readings, gather_growing
+from pitcast.units import years_between
+
+DRAWS = 256
+FIT_PATHS = 4096
+_MOST_PATTERNS = 3000
+_MOST_DEFECTS = 1000
+"""A longer line counts as this many defects: no population is true enough to the model to be known better."""
+_ASSUMED_YEARS_BEFORE_FIRST_RUN = 30
+_SEGMENT_SHARE = 0.3
+"""How far a segment's tilts may stray from its line's, as a share of their prior scales."""
+_NUDGE = 0.001
+_ABSOLUTE = [PARAMETERS.index(name) for name in ("intercept", "slope")]
+"""What all runs have in common in these stays as calibration left it. Listings can compare one tool with another but
+not with the truth, and a fit that is let try does so by the shape of its own assumptions."""
+
+
+@dataclass(frozen=True)
+class GrowthFit:
+    """Draws from the normal approximation to the posterior."""
+
+    model: str
+    line_age: float
+    runs: list[Specification]
+    tilts: Floats
+    """Draw by feature."""
+    tools: Floats
+    """Draw by free parameter by run."""
+    converged: bool
+
+    def to_dataset(self) -> xr.Dataset:
+        variables = {
+            "tilts": (("chain", "draw", "feature"), self.tilts[None]),
+            "tools": (("chain", "draw", "parameter", "run"), self.tools[None]),
+        }
+        coords = {"chain": [0], "draw": np.arange(len(self.tilts)), "run": [run.run for run in self.runs]}
+        attrs = {"model": self.model, "line_age": self.line_age, "converged": int(self.converged)}
+        return xr.Dataset(variables, coords, attrs)
+
+    @classmethod
+    def from_dataset(cls, stored: xr.Dataset, calibration: xr.Dataset) -> "GrowthFit":
+        tilts, tools = stored["tilts"].to_numpy()[0], stored["tools"].to_numpy()[0]
+        return cls(stored.model, stored.line_age, specifications_of(calibration), tilts, tools, bool(stored.converged))
+
+
+def fit_line(
+    histories: pd.DataFrame,
+    defects: pd.DataFrame,
+    calibration: xr.Dataset,
+    model: str,
+    installed: date | None,
+    seed: int,
+) -> GrowthFit:
+    runs = specifications_of(calibration)
+    line_age = years_between(installed or runs[0].date, runs[-1].date)
+    if installed is None:
+        line_age += _ASSUMED_YEARS_BEFORE_FIRST_RUN
+        notes.assume(f"No pit is taken to be older than {line_age:.0f} years. Set the line's `installed` to be exact.")
+    if len(runs) == 1:
+        notes.warn("One run cannot show growth. The forecast rests on each defect's depth, the line's age and priors.")
+    bank = draw_bank(model, FIT_PATHS, line_age, seed)
+    free = np.stack(to_free(*(calibration[name].to_numpy() for name in PARAMETERS)), axis=2)
+    free = free.reshape(-1, len(PARAMETERS) * len(runs))
+    detection = np.repeat(DETECTION_PRIOR, len(runs), axis=0)
+    count = len(bank.paths.tilt_scales)
+    centre = np.concatenate([np.zeros(count), free.mean(axis=0), detection[:, 0]])
+    spread = block_diag(np.diag(bank.paths.tilt_scales**2), np.cov(free.T), np.diag(detection[:, 1] ** 2))
+    held = np.vstack([np.zeros((count, len(_ABSOLUTE))), np.eye(PER_RUN)[:, _ABSOLUTE].repeat(len(runs), axis=0)])
+    draws, converged = _fit(_Sample.of(histories, defects, runs, bank, seed), centre, spread, held, None, seed)
+    return GrowthFit(model, line_age, runs, draws[:, :count], draws[:, count:].reshape(DRAWS, PER_RUN, -1), converged)
+
+
+def fit_segment(line: GrowthFit, histories: pd.DataFrame, defects: pd.DataFrame, seed: int) -> GrowthFit:
+    """The segment's own population, drawn towards the line's as far as its defects are few."""
+    bank = draw_bank(line.model, FIT_PATHS, line.line_age, seed)
+    centre, spread = line.tilts.mean(axis=0), np.diag((_SEGMENT_SHARE * bank.paths.tilt_scales) ** 2)
+    sample = _Sample.of(histories, defects, line.runs, bank, seed)
+    draws, converged = _fit(sample, centre, spread, np.empty((len(centre), 0)), line.tools.mean(axis=0), seed)
+    tilts = line.tilts - centre + np.random.default_rng(seed).permutation(draws)
+    return GrowthFit(line.model, line.line_age, line.runs, tilts, line.tools, converged and line.converged)
+
+
+@dataclass(frozen=True)
+class _Sample:
+    """The patterns that are fitted on, followed by those that give their chance of being listed."""
+
+    likelihood: Likelihood
+    readings: Readings
+    counts: Floats
+    listing: Ints
+
+    @classmethod
+    def of(
+        cls, histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Specification], bank: Bank, seed: int
+    ) -> "_Sample | None":
+        if defects.empty:
+            return None
+        readings, listing = gather_growing(histories, defects, runs)
+        if not len(readings.pattern_of):
+            return None
+        counts = readings.counts * min(1.0, _MOST_DEFECTS / len(readings.pattern_of))
+        # Of very many patterns the common and the deep ones stay, and a share of the rest stands in for them all.
+        deepest = readings.table["depth_pct"].to_numpy()[readings.patterns].max(axis=1)
+        worth = counts * np.exp(deepest / 25)
+        chance = np.minimum(worth * (_MOST_PATTERNS / worth.sum() if (counts > 0).sum() > _MOST_PATTERNS else 1e9), 1)
+        kept = np.flatnonzero(np.diff(np.floor(chance.cumsum() + np.random.default_rng(seed).random()), prepend=0))
+        extra, place = np.unique(listing[kept], return_inverse=True)
+        readings = readings.take(np.append(kept, extra))
+        return cls(Likelihood(bank, readings.table, runs), readings, counts[kept] / chance[kept], len(kept) + place)
+
+    def scores(self, tilts: Floats, tools: Floats, with_tools: bool) -> tuple[Floats, Floats]:
+        """Each pattern's log-likelihood given that it was listed, and the gradient of that."""
+        paths, patterns = self.likelihood.bank.paths, self.readings.patterns
+        chances = self.likelihood.chances(tools)
+        blocks = list(posteriors(chances, patterns, softmax(paths.log_weight + paths.features @ tilts)))
+        weights, marginal = (np.concatenate([block[part] for block in blocks]) for part in (1, 2))
+        scores = weights @ paths.features.astype(np.float32)
+        if with_tools:
+            scores = np.column_stack([scores, self._tool_scores(weights, chances, tools)])
+        (blank, missed), own = self.listing.T, slice(len(self.counts))
+        listed = np.maximum(marginal[blank] - marginal[missed], 1e-5 * marginal[blank])
+        share = (marginal[missed] / listed)[:, None]
+        return np.log(marginal[own] / listed), scores[own] - scores[blank] - share * (scores[blank] - scores[missed])
+
+    def _tool_scores(self, weights: Floats, chances: Floats, tools: Floats) -> Floats:
+        """A reading depends on its own run's tool alone, so one nudge of a parameter serves all runs."""
+        moved = [self.likelihood.chances(tools + nudge[:, None]) for nudge in _NUDGE * np.eye(PER_RUN)]
+        slopes = (np.stack(moved, axis=1) - chances[:, None]) / (np.float32(_NUDGE) * chances[:, None] + 1e-20)
+        scores = np.zeros((len(weights), *tools.shape))
+        for run in range(tools.shape[1]):
+            for reading, rows in pd.Series(0, self.readings.patterns[:, run]).groupby(level=0).indices.items():
+                scores[rows, :, run] = weights[rows] @ slopes[reading].T
+        return scores.reshape(len(weights), -1)
+
+
+def _fit(sample: _Sample | None, centre: Floats, spread: Floats, held: Floats, tools: Floats | None, seed: int) -> tuple[Floats, bool]:
+    """The tools are among the parameters unless they are given."""
+
+    def scores(at: Floats) -> tuple[Floats, Floats]:
+        assert sample is not None
+        count = len(sample.likelihood.bank.paths.tilt_scales)
+        return sample.scores(at[:count], at[count:].reshape(PER_RUN, -1) if tools is None else tools, tools is None)
+
+    mode, root, converged = approximate(scores, np.empty(0) if sample is None else sample.counts, centre, spread, held)
+    if not converged:
+        notes.warn("The fit of the growth model did not converge. Treat the forecast and the probabilities with caution.")
+    half = qmc.MultivariateNormalQMC(np.zeros(len(mode)), seed=seed).random(DRAWS // 2) @ root.T
+    return mode + np.stack([half, -half], axis=1).reshape(DRAWS, -1), converged

@@ -1,0 +1,101 @@
+"""The chance of each reading on each path of a bank."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, ndtr
+
+from pitcast.arrays import Floats, Ints
+from pitcast.calibration.evidence import FIELD_SCATTER_PCT
+from pitcast.calibration.tools import PARAMETERS, Specification, expected_reading, from_free, reading_scatter
+from pitcast.growth.paths import Bank
+from pitcast.growth.readings import FIELD, LISTED, UNLISTED, UNPIERCED, UNSIZED
+
+DETECTION_PRIOR = np.array([[-2.2, 1.2], [np.log(4.3), 0.5]])
+"""Centre and scale of the log odds that a run misses a pit however deep, and of the log of the depth over which
+detection sets in. The centre is the usual specification: 90% of pits that are 10% deep."""
+PER_RUN = len(PARAMETERS) + len(DETECTION_PRIOR)
+_PAST_ERROR = 0.15
+"""The model error in the past, as a share of the growth since."""
+_LEAST = 1e-12
+_CELLS_AT_ONCE = 2**19
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    bank: Bank
+    table: pd.DataFrame
+    runs: list[Specification]
+
+    def __post_init__(self) -> None:
+        groups = []
+        for (kind, run, year), rows in self.table.groupby(["kind", "run", "year"]):
+            columns = {name: rows[name].to_numpy(np.float32)[:, None] for name in ("depth_pct", "scatter", "stray")}
+            groups.append((kind, run, rows.index.to_numpy(), self.bank.paths.depth_pct(year), columns))
+        object.__setattr__(self, "_groups", groups)
+
+    def chances(self, tools: Floats) -> Floats:
+        """Reading by path. `tools` is free parameter by run, or by run and path."""
+        chances = np.ones((len(self.table), len(self.bank)), dtype=np.float32)
+        for kind, run, rows, depth_pct, columns in self._groups:  # type: ignore[attr-defined]
+            if kind == UNPIERCED:
+                chances[rows] = depth_pct < 100
+            elif kind == FIELD:
+                scatter = np.hypot(FIELD_SCATTER_PCT, 0.02 * depth_pct)
+                chances[rows] = _mixed(_normal(columns["depth_pct"], depth_pct, scatter), columns["stray"], 1 / 50)
+            elif kind in (LISTED, UNSIZED, UNLISTED):
+                chances[rows] = self._of_run(kind, self.runs[run], tools[:, run], depth_pct, columns)
+        return chances
+
+    def _of_run(self, kind: int, run: Specification, tool: Floats, depth_pct: Floats, read: dict[str, Floats]) -> Floats:
+        intercept, slope, scatter, shared, growth = from_free(*tool[: len(PARAMETERS)])
+        detected = expit(-tool[-2]) * -np.expm1(-depth_pct / np.exp(tool[-1]))
+        total = reading_scatter(scatter, growth, depth_pct)
+        off_path = slope * np.hypot(_PAST_ERROR * (self.bank.paths.depth_pct(0.0) - depth_pct), 0.3 + 0.01 * depth_pct)
+        centre, common, own, off_path, detected = (
+            values.astype(np.float32)
+            for values in (
+                expected_reading(intercept, slope, depth_pct),
+                total * np.sqrt(shared) * self.bank.shared_error,
+                total**2 * (1 - shared),
+                off_path**2,
+                detected,
+            )
+        )
+        mean, spread = centre + read["scatter"] * common, np.sqrt(read["scatter"] ** 2 * own + off_path)
+        if kind == LISTED:
+            # An unrelated reading is about 10% of wall above the cut, on average, in half of the places.
+            stray_density = 0.05 * np.exp(-np.abs(read["depth_pct"] - np.float32(run.cut_pct)) / 10)
+            return _mixed(detected * _normal(read["depth_pct"], mean, spread), read["stray"], stray_density)
+        listed = detected * ndtr((mean - run.cut_pct) / spread)
+        return 1 - listed if kind == UNLISTED else listed + _LEAST
+
+
+def _normal(value: Floats, mean: Floats, scatter: Floats) -> Floats:
+    return np.exp(np.maximum(-0.5 * ((value - mean) / scatter) ** 2, -40)) * (0.3989423 / scatter)
+
+
+def _mixed(density: Floats, stray: Floats, stray_density: Floats | float) -> Floats:
+    return (1 - stray) * density + (stray * stray_density + _LEAST)
+
+
+def posteriors(chances: Floats, patterns: Ints, prior: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
+    """For one block of patterns after another: its place, its weights on the bank, and its marginal likelihoods."""
+    step = max(_CELLS_AT_ONCE // len(prior), 1)
+    # Single precision is twice as fast. The lift and the floor keep products clear of its slow subnormal numbers.
+    lifted = (1e18 * np.maximum(prior, 1e-30)).astype(np.float32)
+    for start in range(0, len(patterns), step):
+        block = patterns[start : start + step]
+        weights, scale = np.tile(lifted, (len(block), 1)), np.full(len(block), 1e-18)
+        for count, column in enumerate(block.T[block.any(axis=0)], start=1):
+            weights *= chances[column]
+            if count % 4 == 0:
+                largest = weights.max(axis=1, keepdims=True) / np.float32(1e15) + np.float32(1e-30)
+                weights /= largest
+                scale *= largest[:, 0]
+        total = weights.sum(axis=1) + np.float32(1e-30)
+        weights /= total[:, None]
+        weights[weights < 1e-20] = 0
+        yield slice(start, start + len(block)), weights, total * scale

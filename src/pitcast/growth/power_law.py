@@ -1,0 +1,38 @@
+"""Depth = a (t - t0)^b, with a, b and t0 drawn from a population (Al-Amin 2012, chapter 3)."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from pitcast.arrays import Floats, hinges
+
+FUTURE_ERROR = 0.35
+"""The model error: the standard deviation of the logarithm of real growth from now on over the law's."""
+_DEEPEST_PCT = 130.0
+_REFERENCE_AGE = 20.0
+_SIZE_KNOTS = np.log([3.0, 6.0, 11.0, 18.0, 28.0, 45.0, 70.0])
+
+
+class Paths:
+    """The bank is spread over today's depth rather than over `a`, so that deep pits get their share of it."""
+
+    def __init__(self, uniforms: Floats, line_age: float) -> None:
+        self.now_pct = _DEEPEST_PCT * uniforms[:, 0] ** 2
+        self.age = line_age * uniforms[:, 1] ** 1.25
+        self.exponent = 0.02 + 1.33 * uniforms[:, 2]
+        log_size = np.log(self.now_pct) - self.exponent * np.log(self.age / _REFERENCE_AGE)
+        size, bend, when = (log_size - np.log(14.0)) / 0.8, (self.exponent - 0.7) / 0.25, 2 * self.age / line_age - 1
+        # Before any data: pits start at a steady rate, are 14% deep at 20 years, and have an exponent near 0.7.
+        self.log_weight = -(size**2) / 2 - bend**2 / 2 - np.log(uniforms[:, 0]) + 0.25 * np.log(uniforms[:, 1])
+        bounded = np.tanh(size / 3) * 3
+        others = {"size": (size, 1.5), "bend": (bend, 1.5), "bend^2": (bend**2, 0.3), "when": (when, 1.2)}
+        others |= {"when^2": (when**2, 0.8), "size x bend": (bounded * bend, 0.3), "size x when": (bounded * when, 0.4)}
+        self.features = np.column_stack([*(values for values, _ in others.values()), hinges(log_size, _SIZE_KNOTS)])
+        self.tilt_scales = np.array([scale for _, scale in others.values()] + [1.0] * len(_SIZE_KNOTS))
+
+    def depth_pct(self, year: float) -> Floats:
+        return self.now_pct * np.maximum(1 + year / self.age, 0) ** self.exponent
+
+    def deeper_than(self, year: float, levels_pct: Floats) -> Floats:
+        to_go = np.maximum(levels_pct - self.now_pct[:, None], 1e-30)
+        growth = np.maximum(self.depth_pct(year) - self.now_pct, 1e-12)
+        return ndtr(np.log(growth[:, None] / to_go) / FUTURE_ERROR - FUTURE_ERROR / 2)

@@ -1,0 +1,1 @@
+"""Which joints to dig, by when, and why."""

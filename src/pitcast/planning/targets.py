@@ -1,0 +1,47 @@
+"""The year in which each joint first passes a reliability target."""
+
+import numpy as np
+import pandas as pd
+
+from pitcast.reliability import MODES
+from pitcast.reliability.rollup import annual_rate
+
+_RANKING_YEAR = 5
+_WORDS = {"small_leak": "a small leak", "burst": "a burst"}
+
+
+def passing_targets(reliability: pd.DataFrame, targets: pd.DataFrame) -> pd.DataFrame:
+    """By `joint`: `year` (NaN if it never does), `reason`, and `risk`, which orders joints that are due together.
+
+    `targets` has `small_leak` and `burst` by joint. Only what corrosion adds counts, so that the model error's lower
+    tail does not condemn sound pipe. The first year takes in the chance of not holding the pressure today.
+    """
+    table = reliability[reliability["level"] == "joint"]
+    names, years = pd.Index(table["id"].unique(), name="joint"), int(reliability["year"].max()) + 1
+    if table.empty:
+        return pd.DataFrame({"year": 0.0, "reason": "", "risk": 0.0}, index=names)
+    cumulative = table["from_corrosion"].to_numpy().reshape(-1, years, len(MODES))
+    annual = np.nan_to_num(annual_rate(table, "from_corrosion"), nan=1.0).reshape(cumulative.shape)
+    annual = np.concatenate([cumulative[:, 1:2], annual[:, 2:]], axis=1)
+    rates = np.stack([annual[..., 0], annual[..., 1] + annual[..., 2]], axis=-1)
+    limits = targets.loc[names, list(_WORDS)].to_numpy()
+    excess = rates / limits[:, None]
+    is_over = excess.max(axis=2) > 1
+    each, year = np.arange(len(names)), is_over.argmax(axis=1)
+    mode = excess[each, year].argmax(axis=1)
+    due = np.flatnonzero(is_over.any(axis=1))
+    words = np.array(list(_WORDS.values()))[mode]
+    reasons = [
+        f"Chance of {what} in year {when + 1} is {rate:.2g}, over the target of {limit:g}"
+        for what, when, rate, limit in zip(
+            words[due], year[due], rates[each, year, mode][due], limits[each, mode][due], strict=True
+        )
+    ]
+    return pd.DataFrame(
+        {
+            "year": pd.Series(year[due] + 1.0, names[due]),
+            "reason": pd.Series(reasons, names[due], dtype="str"),
+            "risk": pd.Series(cumulative[:, min(_RANKING_YEAR, years - 1), -1], names),
+        },
+        index=names,
+    )
