@@ -30,7 +30,7 @@ class Pipe:
 
 @dataclass(frozen=True)
 class BurstModel:
-    """A model of the form intact x (1 - c x) / (1 - c x / M), with x the depth and c the share of its box that is lost."""
+    """A model of the form intact x (1 - c x) / (1 - c x / M), with x the depth and c the share of its box lost."""
 
     intact_mpa: Callable[[Pipe], Floats]
     shape: Callable[[Floats], tuple[Floats | float, Floats]]
@@ -73,5 +73,7 @@ MODELS = {
 
 def rupture_mpa(pipe: Pipe, length_mm: Floats, smys_mpa: Floats | float) -> Floats:
     """The pressure at which a through-wall flaw runs along the pipe (CSA Z662 annex O; Al-Amin 2012, section 4.3)."""
-    flow_stress_mpa = np.where(np.less_equal(smys_mpa, _LOW_STRENGTH_MPA), 1.15 * pipe.yield_mpa, 0.9 * pipe.tensile_mpa)
+    flow_stress_mpa = np.where(
+        np.less_equal(smys_mpa, _LOW_STRENGTH_MPA), 1.15 * pipe.yield_mpa, 0.9 * pipe.tensile_mpa
+    )
     return pipe.pressure_at(flow_stress_mpa) / folias(pipe.slenderness(length_mm))

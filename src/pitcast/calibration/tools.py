@@ -47,7 +47,9 @@ class Specification:
             notes.assume(f'Run "{survey.name}": the reporting threshold is taken to be {threshold_pct:.3g}% of wall.')
         is_whole = bool(((depths - depths.round()).abs() < 0.15).all())
         own = survey.anomalies["tolerance_pct"].fillna(tolerance_pct)
-        return cls(survey.name, survey.date, own.median() if len(own) else tolerance_pct, threshold_pct - 0.5 * is_whole)
+        return cls(
+            survey.name, survey.date, own.median() if len(own) else tolerance_pct, threshold_pct - 0.5 * is_whole
+        )
 
     def relative_scatter(self, tolerance_pct: pd.Series) -> pd.Series:
         """A row's scatter over the run's."""

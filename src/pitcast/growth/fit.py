@@ -152,7 +152,9 @@ class _Sample:
         return scores.reshape(len(weights), -1)
 
 
-def _fit(sample: _Sample | None, centre: Floats, spread: Floats, held: Floats, tools: Floats | None, seed: int) -> tuple[Floats, bool]:
+def _fit(
+    sample: _Sample | None, centre: Floats, spread: Floats, held: Floats, tools: Floats | None, seed: int
+) -> tuple[Floats, bool]:
     """The tools are among the parameters unless they are given."""
 
     def scores(at: Floats) -> tuple[Floats, Floats]:
@@ -162,6 +164,8 @@ def _fit(sample: _Sample | None, centre: Floats, spread: Floats, held: Floats, t
 
     mode, root, converged = approximate(scores, np.empty(0) if sample is None else sample.counts, centre, spread, held)
     if not converged:
-        notes.warn("The fit of the growth model did not converge. Treat the forecast and the probabilities with caution.")
+        notes.warn(
+            "The fit of the growth model did not converge. Treat the forecast and the probabilities with caution."
+        )
     half = qmc.MultivariateNormalQMC(np.zeros(len(mode)), seed=seed).random(DRAWS // 2) @ root.T
     return mode + np.stack([half, -half], axis=1).reshape(DRAWS, -1), converged

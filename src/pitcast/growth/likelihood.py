@@ -49,7 +49,9 @@ class Likelihood:
                 chances[rows] = self._of_run(kind, self.runs[run], tools[:, run], depth_pct, columns)
         return chances
 
-    def _of_run(self, kind: int, run: Specification, tool: Floats, depth_pct: Floats, read: dict[str, Floats]) -> Floats:
+    def _of_run(
+        self, kind: int, run: Specification, tool: Floats, depth_pct: Floats, read: dict[str, Floats]
+    ) -> Floats:
         intercept, slope, scatter, shared, growth = from_free(*tool[: len(PARAMETERS)])
         detected = expit(-tool[-2]) * -np.expm1(-depth_pct / np.exp(tool[-1]))
         total = reading_scatter(scatter, growth, depth_pct)

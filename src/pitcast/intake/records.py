@@ -141,3 +141,6 @@ def _runs(table: Table, surveys: list[Survey], dates: np.ndarray) -> np.ndarray:
     if unnamed.any() and len(surveys) > 1:
         notes.assume(f"{table.at(unnamed)}: no run is named, so distances are on the last run before the date.")
     return np.where(unnamed, by_date, named)
+
+
+READERS = {"digs": read_digs, "repairs": read_repairs}

@@ -48,7 +48,9 @@ class Points:
         scores = _WIDENING * ndtri(np.stack([qmc.Sobol(2, seed=rng).random(NODES) for rng in rngs]).clip(1e-9))
         weight = softmax(-(scores**2).sum(axis=2) * (1 - _WIDENING**-2) / 2, axis=1)
         inner = np.concatenate([qmc.Sobol(_DIMENSIONS, bits=_BITS, seed=rng).random(NODES * STRATA) for rng in rngs])
-        return cls(scores[..., 0].ravel(), scores[..., 1].ravel(), weight.ravel(), (inner.T * 2**_BITS).astype(np.int32))
+        return cls(
+            scores[..., 0].ravel(), scores[..., 1].ravel(), weight.ravel(), (inner.T * 2**_BITS).astype(np.int32)
+        )
 
     def uniforms(self, dimension: int, names: pd.Series) -> Floats:
         """Name by point. Each name has a digital shift of its own, so its errors are independent of the others',

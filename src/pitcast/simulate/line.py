@@ -43,7 +43,9 @@ def simulate_line(scenario: Scenario) -> SimulatedLine:
         is_dug[digs[-1]["pit"]] = True
         pipe.freeze(digs[-1]["pit"].to_numpy(), year + DIG_DELAY_YEARS)
     dug = pd.concat(digs, ignore_index=True)
-    return SimulatedLine(scenario, pipe, surveys, pd.concat(sightings, ignore_index=True), dug.assign(row=dug.index + 2))
+    return SimulatedLine(
+        scenario, pipe, surveys, pd.concat(sightings, ignore_index=True), dug.assign(row=dug.index + 2)
+    )
 
 
 def _dig(pipe: TruePipe, listed: pd.DataFrame, tool: Tool, year: float, rng: np.random.Generator) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from datetime import date
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
 
 from pitcast.study.base import Day, DayOrYear, Section
 from pitcast.study.criteria import Criterion, preset
@@ -67,9 +67,9 @@ Segments = Annotated[
 
 class Line(Section):
     diameter_mm: Diameter = Field(alias="diameter", description="Outside diameter.")
-    grade: str | None = Field(None, description="Such as X65 or L450. A listing's own per-row SMYS wins.")
     smys_mpa: Strength | None = Field(None, alias="smys", description="In place of the grade.")
     smts_mpa: Strength | None = Field(None, alias="smts", description="With `smys`; the nearest grade's by default.")
+    grade: str | None = Field(None, description="Such as X65 or L450. A listing's own per-row SMYS wins.")
     pressure_mpa: Pressure = Field(alias="pressure", description="The operating pressure.")
     runs: dict[Name, Run] = Field(min_length=1, description="One entry for each in-line inspection.")
     installed: DayOrYear | None = Field(None, description="A year or a date. No defect is older.")
@@ -86,7 +86,9 @@ class Line(Section):
 
     @field_validator("grade")
     @classmethod
-    def _known_grade(cls, given: str | None) -> str | None:
+    def _known_grade(cls, given: str | None, others: ValidationInfo) -> str | None:
+        if given is None and others.data.get("smys_mpa", True) is None:
+            raise ValueError("is missing. Fill it in (such as X65), or give smys and smts")
         if given is not None and grade_named(given) is None:
             raise ValueError(f'"{given}" is not a known grade. Use one of {", ".join(STRENGTHS_MPA)}, or set smys')
         return given and grade_named(given)
@@ -115,8 +117,6 @@ class Line(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.grade is None and self.smys_mpa is None:
-            raise ValueError('"grade" is missing. Fill it in (such as X65), or give smys and smts')
         if self.strengths_mpa[1] < self.strengths_mpa[0]:
             raise ValueError("smts is below smys. Check both")
         if self.installed and self.installed >= min(self.dates.values()):

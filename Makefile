@@ -1,0 +1,32 @@
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+# The tests run side by side, so each keeps to one thread.
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist loadscope
+
+.PHONY: run test quick lint example
+
+run: $(INSTALLED)
+	@$(BIN)/pitcast run config.yaml
+
+test: $(INSTALLED)
+	$(PYTEST)
+
+quick: $(INSTALLED)
+	$(PYTEST) -m "not slow"
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+example: $(INSTALLED)
+	rm -rf resources/example
+	$(BIN)/pitcast simulate resources/example
+	rm -r resources/example/truth resources/example/study.yaml
+
+$(INSTALLED): pyproject.toml envs/requirements.txt
+	"$(PYTHON)" -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint envs/requirements.txt --editable '.[test]'
+	@touch $@

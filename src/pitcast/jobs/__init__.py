@@ -1,0 +1,9 @@
+"""What the workflow's rules and scripts need besides the science: paths, fingerprints, seeds and logs."""
+
+STAGES = ("intake", "match", "calibrate", "classify", "growth", "reliability", "plan", "report")
+ERROR_MARK = "pitcast error: "
+"""Starts each line of a message for the user in a log, so that the command line can find it."""
+
+
+def marked(error: Exception) -> str:
+    return "".join(f"{ERROR_MARK}{line}\n" for line in str(error).splitlines())

@@ -1,0 +1,38 @@
+"""Puts stored tables back together as the objects that the science takes."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import pandas as pd
+
+from pitcast.surveys import Survey
+from pitcast.tables import read_json, read_table
+
+
+def read_surveys(listings: Sequence[str], runs: Sequence[dict[str, str]]) -> list[Survey]:
+    return [
+        Survey(run["name"], date.fromisoformat(run["date"]), read_table(path), run["position"])
+        for path, run in zip(listings, runs, strict=True)
+    ]
+
+
+def read_by_pair(paths: Sequence[str], surveys: list[Survey]) -> dict[tuple[str, str], pd.DataFrame]:
+    """There is a file for each run after the first, whose column `run` names the older run."""
+    found = {}
+    for count, path in enumerate(paths, start=1):
+        table = read_table(path)
+        for older in surveys[:count]:
+            own = table[table["run"] == older.name]
+            found[older.name, surveys[count].name] = own.drop(columns="run").reset_index(drop=True)
+    return found
+
+
+def read_together(paths: Sequence[str]) -> pd.DataFrame:
+    return pd.concat([read_table(path) for path in paths] or [pd.DataFrame()], ignore_index=True)
+
+
+def read_notes(paths: Sequence[str]) -> pd.DataFrame:
+    notes = pd.DataFrame(
+        [note for path in paths for note in read_json(path)], columns=["level", "message"], dtype="str"
+    )
+    return notes.drop_duplicates()

@@ -1,0 +1,7 @@
+"""The results for people: one offline page for the study, and a workbook for each line."""
+
+LINE_TABLES = (
+    *("defects", "joints", "calibration", "forecast", "population", "assessment", "reliability", "plan"),
+    *("work/histories", "work/boxes", "work/digs"),
+)
+"""What the report reads from a line's folder, besides its `notes` and `matching`."""

@@ -1,0 +1,59 @@
+"""Turns result columns into the headers and units that the user's study is written in."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import pandas as pd
+
+from pitcast.geometry import clock_text
+from pitcast.study.settings import Line
+from pitcast.units import MM_PER, MPA_PER
+
+_WORDS = {"clock_deg": "O'clock", "se": "Standard error", "id": "Name", "erf": "ERF", "p_id": "P_ID"}
+
+
+@dataclass(frozen=True)
+class Units:
+    distance: str = "m"
+    size: str = "mm"
+    pressure: str = "MPa"
+
+    @classmethod
+    def of(cls, line: Line) -> Self:
+        """Metric lines are often named in inches too, so feet go with psi."""
+        pressure = line.pressure_mpa.unit if line.pressure_mpa.unit in MPA_PER else "MPa"
+        is_imperial = pressure in ("psi", "ksi") and line.diameter_mm.unit in ("in", "inch", "inches")
+        return cls("ft", "in", pressure) if is_imperial else cls(pressure=pressure)
+
+    def scale(self, suffix: str) -> tuple[str, float] | None:
+        """The unit shown for columns with this ending, and the factor that leads to it."""
+        return {
+            "m": (self.distance, 1000 / MM_PER[self.distance]),
+            "mm": (self.size, 1 / MM_PER[self.size]),
+            "mpa": (self.pressure, 1 / MPA_PER[self.pressure]),
+            "pct": ("% of wall", 1.0),
+        }.get(suffix)
+
+    def decimals(self, header: str) -> int | None:
+        """None for a number that is shown to two significant figures."""
+        places = {"m": 2, "ft": 1, "mm": 1, "in": 2, "% of wall": 0, "psi": 0, "kPa": 0, "bar": 1, "MPa": 2, "ksi": 3}
+        unit = header.rpartition("(")[2].removesuffix(")")
+        return 3 if header.startswith("Wall") and unit == "in" else places.get(unit)
+
+    def shown(self, frame: pd.DataFrame) -> pd.DataFrame:
+        columns = {}
+        for name, values in frame.items():
+            stem, _, suffix = str(name).rpartition("_")
+            if name == "clock_deg":
+                columns[_WORDS[name]] = values.map({each: clock_text(each) for each in values.dropna().unique()})
+            elif stem and (scale := self.scale(suffix)):
+                columns[f"{_words(stem)} ({scale[0]})"] = values * scale[1]
+            else:
+                columns[_words(str(name))] = values
+        return pd.DataFrame(columns)
+
+
+def _words(name: str) -> str:
+    """A name with a space is taken to be in words already."""
+    spaced = name if " " in name else name.replace("_", " ")
+    return _WORDS.get(name, spaced[0].upper() + spaced[1:])

@@ -1,0 +1,107 @@
+"""A line's stored results, and the tables for people that the page and the workbook share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import BaseModel
+
+from pitcast.report.display import Units
+from pitcast.study.settings import Line, Study
+from pitcast.tables import read_table
+
+
+@dataclass(frozen=True)
+class LineResults:
+    study: Study
+    name: str
+    folder: Path
+    _tables: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        if table not in self._tables:
+            self._tables[table] = read_table(self.folder / f"{table}.parquet")
+        return self._tables[table]
+
+    @property
+    def line(self) -> Line:
+        return self.study.lines[self.name]
+
+    @property
+    def units(self) -> Units:
+        return Units.of(self.line)
+
+    @property
+    def today(self) -> date:
+        return self.study.assessed_on or self.line.dates[self.line.newest]
+
+    @property
+    def years(self) -> list[int]:
+        """The years that tables for people show."""
+        return sorted({year for year in (0, 1, 5, 10) if year < self.study.horizon} | {self.study.horizon})
+
+    @cached_property
+    def due(self) -> dict[str, int]:
+        days, soon = pd.to_datetime(self["plan"]["dig_by"]), self.today + timedelta(days=366)
+        now, within_a_year = int((days <= pd.Timestamp(self.today)).sum()), int((days <= pd.Timestamp(soon)).sum())
+        return {"now": now, "within a year": within_a_year - now, "later": len(days) - within_a_year}
+
+    def chances(self, level: str) -> pd.DataFrame:
+        table = self["reliability"]
+        return table[(table["level"] == level) & table["year"].isin(self.years)]
+
+    def summary(self) -> pd.DataFrame:
+        status, line = self["defects"]["status"].value_counts(), self.chances("line").query("mode == 'any'")
+        facts = {
+            "Line": self.name,
+            "Runs": ", ".join(f"{name} ({day})" for name, day in self.line.dates.items()),
+            "Assessed on": str(self.today),
+            **{f"Joints to dig {when}": count for when, count in self.due.items()},
+            **{f"Defects {state.replace('_', ' ')}": int(count) for state, count in status.sort_index().items()},
+            **{
+                f"Chance of a failure by year {row.year}, if nothing is dug": row.probability
+                for row in line.itertuples()
+            },
+            "Warnings": int((self["notes"]["level"] == "warning").sum()),
+        }
+        return pd.DataFrame({"item": list(facts), "value": pd.Series(list(facts.values()), dtype=object)})
+
+    def defect_histories(self) -> pd.DataFrame:
+        table = self["defects"].drop(columns=["depth_pct", "repaired_on", "flagged"])
+        for run in self.line.runs:
+            own = self["work/histories"].loc[lambda rows, run=run: rows["run"] == run].set_index("defect")
+            columns = {"row": f"Row in {run}", "depth_pct": f"Reported in {run}_pct"}
+            table = table.join(own[list(columns)].rename(columns=columns), on="defect")
+        for year in self.years:
+            own = self["forecast"].loc[lambda rows, year=year: rows["year"] == year].set_index("defect")
+            columns = {"depth_mean": f"Year {year} mean_pct", "depth_q95": f"Year {year} q95_pct"}
+            table = table.join(own[list(columns)].rename(columns=columns), on="defect")
+        comments = self["work/boxes"][["run", "row", "comment"]]
+        return table.merge(comments, on=["run", "row"], how="left").drop(columns=["run", "row"])
+
+    def joint_chances(self) -> pd.DataFrame:
+        any_mode = self.chances("joint").query("mode == 'any'").pivot(index="id", columns="year", values="probability")
+        return self["joints"].join(any_mode.add_prefix("Chance of failure by year "), on="joint", how="inner")
+
+    def settings(self) -> pd.DataFrame:
+        line = self.line.model_copy(update={"criteria": self.line.criteria_in_force})
+        rows = [*_settings(line, f"lines.{self.name}.", self.line), *_settings(self.study, "", self.study)]
+        return pd.DataFrame(rows, columns=["key", "value", "source", "meaning"])
+
+
+def _settings(section: BaseModel, prefix: str, given: BaseModel | None) -> Iterator[tuple[str, str, str, str]]:
+    written = section.model_dump(mode="json", by_alias=True)
+    for name, about in type(section).model_fields.items():
+        key, value, is_given = about.alias or name, getattr(section, name), given and name in given.model_fields_set
+        parts: dict[Any, Any] = {"": value}
+        if isinstance(value, dict | list):
+            parts = {f".{k}": v for k, v in (value.items() if isinstance(value, dict) else enumerate(value, start=1))}
+        for suffix, part in parts.items() if name != "lines" else ():
+            if isinstance(part, BaseModel):
+                yield from _settings(part, f"{prefix}{key}{suffix}.", part if is_given else None)
+            elif part is not None:
+                yield prefix + key, str(written[key]), "study" if is_given else "default", about.description or ""

@@ -1,0 +1,72 @@
+"""A line's workbook, in the units of the user's study."""
+
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+
+from pitcast.report.display import Units
+from pitcast.report.results import LineResults
+from pitcast.tables import atomic
+
+ROWS_PER_SHEET = 1_048_575
+_WIDEST = 90
+# What a user or a vendor wrote stays text, whatever it looks like.
+_OPTIONS = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True, "use_zip64": True}
+
+
+def write_workbook(results: LineResults, path: Path) -> None:
+    assessment = results["assessment"]
+    sheets = {
+        "Summary": results.summary(),
+        "Plan": results["plan"],
+        "Defects": results.defect_histories(),
+        "Joints": results.joint_chances(),
+        "Assessment": assessment[assessment["run"] == results.line.newest],
+        "Line": results["reliability"].query("level != 'joint'"),
+        "Calibration": results["calibration"],
+        "Warnings": results["notes"],
+        "Settings": results.settings(),
+    }
+    write_sheets(sheets, results.units, results.today, path)
+
+
+def write_sheets(sheets: dict[str, pd.DataFrame], units: Units, dated: date, path: Path) -> None:
+    """A table that is too long for one sheet goes on over several."""
+    with atomic(path) as scratch, xlsxwriter.Workbook(scratch, _OPTIONS) as book:
+        book.set_properties({"created": datetime(dated.year, dated.month, dated.day)})
+        for name, table in sheets.items():
+            for part, start in enumerate(range(0, max(len(table), 1), ROWS_PER_SHEET), start=1):
+                shown = units.shown(table.iloc[start : start + ROWS_PER_SHEET])
+                _write_sheet(book, name if part == 1 else f"{name} ({part})", shown, units)
+
+
+def _write_sheet(book: Any, name: str, table: pd.DataFrame, units: Units) -> None:
+    sheet = book.add_worksheet(name)
+    sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))  # or "{=1}" would be a formula
+    for index, (header, values) in enumerate(table.items()):
+        longest = max((len(str(value)) for value in values.head(200).dropna()), default=0)
+        is_long = longest > _WIDEST
+        style = {"num_format": _number_format(str(header), values, units), "text_wrap": is_long, "valign": "top"}
+        width = 12 if values.dtype.kind == "f" else min(max(longest + 2, 11), _WIDEST)
+        sheet.set_column(index, index, width, book.add_format(style))
+    sheet.set_row(0, 48)
+    sheet.write_row(0, 0, table.columns, book.add_format({"bold": True, "text_wrap": True, "bg_color": "#E8EDF2"}))
+    finite = table.replace([np.inf, -np.inf], np.nan)
+    for row, cells in enumerate(finite.astype(object).where(finite.notna(), None).to_numpy().tolist(), start=1):
+        sheet.write_row(row, 0, cells)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
+
+
+def _number_format(header: str, values: pd.Series, units: Units) -> str:
+    if len(values) and isinstance(values.iloc[0], date):
+        return "yyyy-mm-dd"
+    if values.dtype.kind != "f":
+        return "General"
+    if (decimals := units.decimals(header)) is not None:
+        return "#,##0" + "." * bool(decimals) + "0" * decimals
+    return "0.0E+00" if ((values > 0) & (values < 0.005)).any() else "0.00"

@@ -1,0 +1,28 @@
+rule calibrate_tools:
+    input:
+        listings=for_runs(LISTING),
+        digs=WORK + "/digs.parquet",
+        histories=WORK + "/histories.parquet",
+        defects=WORK + "/defects.parquet",
+    output:
+        table=LINE + "/calibration.parquet",
+        posterior=LINE + "/calibration.nc",
+        notes=NOTES + "/calibrate_tools.json",
+    params:
+        runs=surveys(),
+        claims=setting(lambda line, _: [[run.tolerance_pct, run.threshold_pct] for run in line.runs.values()]),
+        seed=seed_for("calibrate"),
+        code=fingerprint("calibrate_tools"),
+    log:
+        LOGS + "/calibrate_tools.log",
+    threads: lambda wildcards: 4 if line_of(wildcards).digs else 1
+    conda:
+        ENV
+    script:
+        "../scripts/calibrate_tools.py"
+
+
+rule until_calibrate:
+    input:
+        rules.until_match.input,
+        for_lines(LINE + "/calibration.parquet"),

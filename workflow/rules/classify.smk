@@ -1,0 +1,23 @@
+rule classify_anomalies:
+    input:
+        boxes=WORK + "/boxes.parquet",
+    output:
+        newest=LINE + "/classes.parquet",
+        every=WORK + "/classes.parquet",
+        notes=NOTES + "/classify_anomalies.json",
+    params:
+        newest=setting(lambda line, _: line.newest),
+        interaction=setting(lambda line, _: line.interaction.name),
+        code=fingerprint("classify_anomalies"),
+    log:
+        LOGS + "/classify_anomalies.log",
+    conda:
+        ENV
+    script:
+        "../scripts/classify_anomalies.py"
+
+
+rule until_classify:
+    input:
+        rules.until_calibrate.input,
+        for_lines(LINE + "/classes.parquet"),

@@ -1,0 +1,74 @@
+SEGMENT = LINE + "/segments/{segment}"
+
+
+def line_fit(wildcards, pattern=WORK + "/growth/{model}.nc"):
+    return pattern.format(line=wildcards.line, model=on_segment(wildcards).growth.model)
+
+
+rule fit_line_growth:
+    """The population that the line's segments borrow from."""
+    input:
+        histories=WORK + "/histories.parquet",
+        defects=WORK + "/defects.parquet",
+        calibration=LINE + "/calibration.nc",
+    output:
+        posterior=WORK + "/growth/{model}.nc",
+        notes=NOTES + "/fit_line_growth/{model}.json",
+    params:
+        installed=setting(lambda line, _: line.installed),
+        seed=seed_for("growth"),
+        code=fingerprint("fit_line_growth"),
+    log:
+        LOGS + "/fit_line_growth/{model}.log",
+    conda:
+        ENV
+    script:
+        "../scripts/fit_line_growth.py"
+
+
+rule fit_growth:
+    input:
+        histories=WORK + "/histories.parquet",
+        defects=LINE + "/defects.parquet",
+        digs=WORK + "/digs.parquet",
+        calibration=LINE + "/calibration.nc",
+        line_fit=line_fit,
+    output:
+        posterior=SEGMENT + "/growth.nc",
+        forecast=SEGMENT + "/forecast.parquet",
+        population=SEGMENT + "/population.parquet",
+        notes=NOTES + "/fit_growth/{segment}.json",
+    params:
+        segment=lambda wildcards: given_name(wildcards.segment),
+        horizon=STUDY.horizon,
+        seed=seed_for("growth"),
+        code=fingerprint("fit_growth"),
+    log:
+        LOGS + "/fit_growth/{segment}.log",
+    conda:
+        ENV
+    script:
+        "../scripts/fit_growth.py"
+
+
+rule gather_growth:
+    input:
+        forecast=for_segments(SEGMENT + "/forecast.parquet"),
+        population=for_segments(SEGMENT + "/population.parquet"),
+    output:
+        forecast=LINE + "/forecast.parquet",
+        population=LINE + "/population.parquet",
+    params:
+        code=fingerprint("gather_growth"),
+    log:
+        LOGS + "/gather_growth.log",
+    conda:
+        ENV
+    script:
+        "../scripts/gather_growth.py"
+
+
+rule until_growth:
+    input:
+        rules.until_classify.input,
+        for_lines(LINE + "/forecast.parquet", LINE + "/population.parquet"),

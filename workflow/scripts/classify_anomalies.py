@@ -1,0 +1,10 @@
+from pitcast.calibration.size_errors import classify
+from pitcast.jobs.running import job
+from pitcast.study.interaction import interaction_rule
+from pitcast.tables import read_table, write_table
+
+params, output = snakemake.params, snakemake.output
+with job(snakemake.log[0], output.notes):
+    classes = classify(read_table(snakemake.input.boxes), interaction_rule(params.interaction))
+    write_table(classes, output.every)
+    write_table(classes[classes["run"] == params.newest], output.newest)

@@ -1,0 +1,14 @@
+from pitcast.jobs.running import job
+from pitcast.matching.segments import segment_joints, with_segments
+from pitcast.study.settings import Segment
+from pitcast.tables import read_table, write_json, write_table
+
+given, segments, output = snakemake.input, snakemake.params.segments, snakemake.output
+with job(snakemake.log[0], output.notes):
+    if isinstance(segments, list):
+        segments = [Segment.model_construct(**bounds) for bounds in segments]
+    joints = read_table(given.joints)
+    joints["segment"] = segment_joints(joints, segments)
+    write_table(joints, output.joints)
+    write_table(with_segments(read_table(given.defects), joints), output.defects)
+    write_json(joints["segment"].unique().tolist(), output.names)

@@ -1,0 +1,14 @@
+import pandas as pd
+
+from pitcast.jobs.running import job
+from pitcast.jobs.stored import read_surveys
+from pitcast.matching.anomalies import match_runs
+from pitcast.tables import write_table
+
+params, output = snakemake.params, snakemake.output
+with job(snakemake.log[0], output.notes):
+    *earlier, newer = read_surveys(snakemake.input.listings, params.runs)
+    found = {older.name: match_runs(older, newer, params.diameter_mm) for older in earlier}
+    write_table(pd.concat(each.alignment.pairs.assign(run=run) for run, each in found.items()), output.welds)
+    write_table(pd.concat(each.links.assign(run=run) for run, each in found.items()), output.links)
+    write_table(pd.DataFrame([each.summary for each in found.values()]), output.summary)

@@ -1,0 +1,13 @@
+from pathlib import Path
+
+from pitcast.intake.listing import read_listing
+from pitcast.intake.vocabulary import load_vocabulary
+from pitcast.jobs.running import job
+from pitcast.study.sources import ListingSource
+from pitcast.tables import write_table
+
+params, output = snakemake.params, snakemake.output
+with job(snakemake.log[0], output.notes):
+    vocabulary = load_vocabulary(*map(Path, snakemake.input[1:]))
+    reading = read_listing(ListingSource(**params.source), key=params.key, vocabulary=vocabulary, **params.pipe)
+    write_table(reading.records, output.listing)

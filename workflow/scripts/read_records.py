@@ -1,0 +1,14 @@
+from pathlib import Path
+
+from pitcast.intake.records import READERS
+from pitcast.intake.vocabulary import load_vocabulary
+from pitcast.jobs.running import job
+from pitcast.jobs.stored import read_surveys
+from pitcast.study.sources import Source
+from pitcast.tables import write_table
+
+given, params, output = snakemake.input, snakemake.params, snakemake.output
+with job(snakemake.log[0], output.notes):
+    surveys, vocabulary = read_surveys(given.listings, params.runs), load_vocabulary(*map(Path, given.files[1:]))
+    read = READERS[snakemake.wildcards.records]
+    write_table(read(Source(**params.source), surveys, key=params.key, vocabulary=vocabulary).records, output.records)

@@ -1,0 +1,11 @@
+from pitcast.jobs.running import job
+from pitcast.jobs.stored import read_together
+from pitcast.reliability.rollup import roll_up
+from pitcast.tables import read_json, read_table, write_table
+
+given, params, output = snakemake.input, snakemake.params, snakemake.output
+with job(snakemake.log[0]):
+    survival = dict(zip(read_json(given.segments), map(read_table, given.survival), strict=True))
+    by_joint, joints = [read_table(path) for path in given.by_joint], read_table(given.joints)
+    write_table(roll_up(params.line, by_joint, survival, joints, params.seed), output.reliability)
+    write_table(read_together(given.shares), output.shares)
