@@ -58,3 +58,8 @@ def lognormal(mean: Floats | float, sd: Floats | float, score: Floats) -> Floats
     """The value, at a standard normal score, of the lognormal with this mean and standard deviation."""
     variance = np.log1p(np.square(sd / mean))
     return mean * np.exp(np.sqrt(variance) * score - variance / 2)
+
+
+def normal_density(value: Floats, mean: Floats | float, sd: Floats | float) -> Floats:
+    """Floored nine standard deviations out, which keeps single precision clear of its slow subnormal numbers."""
+    return np.exp(np.maximum(-0.5 * ((value - mean) / sd) ** 2, -40)) * (0.3989422804014327 / sd)

@@ -8,36 +8,60 @@ import pandas as pd
 import xarray as xr
 
 from pitcast import notes
-from pitcast.calibration.evidence import DigEvidence
+from pitcast.calibration.evidence import DigEvidence, dig_evidence
+from pitcast.calibration.static import StaticEvidence, compare_tools, static_evidence
 from pitcast.calibration.tools import PARAMETERS, Specification, free_prior, from_free
 
 _PRIOR_DRAWS = (4, 500)
 _FEW_DIGS = 10
 
 
-def calibrate(evidence: DigEvidence, specifications: list[Specification], seed: int, cores: int = 1) -> xr.Dataset:
-    """Draws of `PARAMETERS` by chain, draw and run, with each run's `basis` and specification."""
+def calibrate_line(
+    specifications: list[Specification],
+    histories: pd.DataFrame,
+    defects: pd.DataFrame,
+    digs: pd.DataFrame,
+    seed: int,
+    cores: int = 1,
+) -> xr.Dataset:
+    """From the match stage's tables. A dug defect counts as a dig, and not again as a static defect."""
+    is_dug = defects["defect"].isin(digs["defect"][digs["depth_pct"].notna()].dropna())
+    stopped_on = defects[(defects["status"] == "repaired") & ~is_dug].set_index("defect")["repaired_on"]
+    static = static_evidence(histories, stopped_on, specifications)
+    return calibrate(specifications, dig_evidence(digs, histories, defects, specifications), static, seed, cores)
+
+
+def calibrate(
+    specifications: list[Specification], dug: DigEvidence, static: StaticEvidence, seed: int, cores: int = 1
+) -> xr.Dataset:
+    """Draws of `PARAMETERS` by chain, draw and run, with each run's `basis` and specification.
+
+    The specification is the prior, static defects update it, and digs update that.
+    """
     centres, scales = free_prior(specifications)
+    centre, root = compare_tools(static, specifications, centres.ravel(), np.diag(scales.ravel()))
     diagnostics = {}
-    if evidence.counts.any():
+    if dug.counts.any():
         from pitcast.calibration.dig_model import dig_model  # PyMC takes seconds to import
         from pitcast.calibration.sampling import sample
 
-        trace, found = sample(dig_model(evidence, specifications), seed, "The calibration", cores)
+        trace, found = sample(dig_model(dug, specifications, centre, root), seed, "The calibration", cores)
         standard, diagnostics = trace.posterior["free"].to_numpy(), asdict(found) | {"converged": int(found.converged)}
     else:
-        half = np.random.default_rng(seed).normal(size=(_PRIOR_DRAWS[0] // 2, _PRIOR_DRAWS[1], *centres.shape))
+        half = np.random.default_rng(seed).normal(size=(_PRIOR_DRAWS[0] // 2, _PRIOR_DRAWS[1], len(centre)))
         standard = np.concatenate([half, -half])
-    _explain(specifications, evidence.counts)
-    values = from_free(*np.moveaxis(centres + scales * standard, 2, 0))
+    basis = np.select([dug.counts > 0, static.counts > 0], ["digs", "relative"], "specification")
+    _explain(specifications, basis, dug.counts, len(static.wrong))
+    values = from_free(np.moveaxis((centre + standard @ root.T).reshape(*standard.shape[:2], *centres.shape), 2, 0))
     return xr.Dataset(
         {name: (("chain", "draw", "run"), draws) for name, draws in zip(PARAMETERS, values, strict=True)},
         coords={
             "chain": np.arange(standard.shape[0]),
             "draw": np.arange(standard.shape[1]),
             "run": [each.run for each in specifications],
-            "basis": ("run", ["digs" if count else "specification" for count in evidence.counts]),
-            "digs": ("run", evidence.counts),
+            "basis": ("run", basis),
+            "digs": ("run", dug.counts),
+            "static": ("run", static.counts),
             "day": ("run", [each.date.isoformat() for each in specifications]),
             "tolerance_pct": ("run", [float(each.tolerance_pct) for each in specifications]),
             "cut_pct": ("run", [float(each.cut_pct) for each in specifications]),
@@ -46,12 +70,21 @@ def calibrate(evidence: DigEvidence, specifications: list[Specification], seed: 
     )
 
 
-def _explain(specifications: list[Specification], counts: np.ndarray) -> None:
-    if undug := [f'"{each.run}"' for each, count in zip(specifications, counts, strict=True) if not count]:
+def _explain(specifications: list[Specification], basis: np.ndarray, counts: np.ndarray, static: int) -> None:
+    names = np.array([f'"{each.run}"' for each in specifications])
+    if (basis == "relative").any():
         notes.warn(
-            f"No dig calibrates run {notes.listed(undug)}, so the vendor's specification stands in, with a prior on "
-            "the bias. A tool that reads deeper than the last cannot then be told from growth everywhere; the forecast "
-            "carries that doubt. Add field measurements as the line's `digs` to narrow it."
+            f"No dig calibrates run {notes.listed(names[basis == 'relative'])}. The basis is relative: the tools are "
+            f"compared on {static:,} defects that cannot have grown. A tool's bias and growth everywhere are told "
+            "apart only as far as these static defects allow, and a bias that all tools share is not seen at all. The "
+            "forecast carries that doubt; field measurements, as the line's `digs`, would narrow it."
+        )
+    if (basis == "specification").any():
+        notes.warn(
+            f"No dig or static defect calibrates run {notes.listed(names[basis == 'specification'])}. The basis is the "
+            "vendor's specification, with a prior on the bias, so a tool that reads deeper than the last can hardly be "
+            "told from growth everywhere. The forecast carries that doubt; field measurements, as the line's `digs`, "
+            "would narrow it."
         )
     for each, count in zip(specifications, counts, strict=True):
         if 0 < count < _FEW_DIGS:
@@ -69,5 +102,5 @@ def summarise(posterior: xr.Dataset) -> pd.DataFrame:
         draws = posterior[name].to_numpy().reshape(-1, posterior.sizes["run"])
         q05, q95 = np.quantile(draws, [0.05, 0.95], axis=0)
         columns = {"run": posterior["run"], "parameter": name, "mean": draws.mean(axis=0), "q05": q05, "q95": q95}
-        tables.append(pd.DataFrame(columns | {"basis": posterior["basis"], "digs": posterior["digs"]}))
+        tables.append(pd.DataFrame(columns | {name: posterior[name] for name in ("basis", "digs", "static")}))
     return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True).astype({"run": "str", "basis": "str"})

@@ -12,7 +12,7 @@ import pytensor.tensor as pt
 
 from pitcast.arrays import Floats, hinges
 from pitcast.calibration.evidence import DigEvidence
-from pitcast.calibration.tools import Specification, expected_reading, free_prior, from_free, reading_scatter
+from pitcast.calibration.tools import Specification, expected_reading, from_free, reading_scatter
 
 _LOG_DEPTHS = np.log(np.linspace(1.0, 10.0, 46) ** 2)
 _KNOTS = np.log([5.0, 10.0, 18.0, 32.0, 55.0])
@@ -22,19 +22,18 @@ _STRAY_DENSITY = 1 / 50
 _TAILS = 5
 
 
-def dig_model(evidence: DigEvidence, specifications: list[Specification]) -> pm.Model:
-    """`free` holds the tools' free parameters (parameter by run), in units of their prior scales."""
-    centres, scales = free_prior(specifications)
+def dig_model(evidence: DigEvidence, specifications: list[Specification], centre: Floats, root: Floats) -> pm.Model:
+    """The tools' free parameters, flattened, are `centre + root @ free`; `free` has heavy tails."""
     cuts = np.array([each.cut_pct for each in specifications])
     with pm.Model() as model:
-        free = centres + scales * pm.StudentT("free", nu=_TAILS, shape=centres.shape)
-        tools = from_free(*(free[index] for index in range(len(centres))), exp=pt.exp)
+        free = (centre + root @ pm.StudentT("free", nu=_TAILS, shape=len(centre))).reshape((-1, len(cuts)))
+        tools = from_free(free, pt.exp)
         pm.Potential("digs", _log_readings(evidence, tools, cuts).sum())
         if (prompted := np.flatnonzero(evidence.is_chosen_from.any(axis=0))).size:
             bends = pm.Normal("bends", [2.0, *[-1.0] * len(_KNOTS)], 1.0, shape=(len(prompted), len(_KNOTS) + 1))
             listings = [
                 _log_listing(evidence, run, [each[run] for each in tools], bends[index], cuts[run])
-                for index, run in enumerate(prompted)
+                for index, run in enumerate(prompted.tolist())
             ]
             pm.Potential("listings", sum(listings))
     return model

@@ -13,7 +13,8 @@ FIELD_SCATTER_PCT = 1.0
 """Of a field depth; Al-Amin (2012, chapter 2) finds about 1% of wall for ultrasound and for laser scans."""
 _YEARLY_GROWTH = 0.03
 """Of a defect's depth, between a run and its dig; the doubt about it is as large."""
-_BLUNDER_RATE = 0.02
+BLUNDER_RATE = 0.02
+"""The chance that a reading is of another defect, however sure its match."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,12 @@ class DigEvidence:
         return np.isfinite(self.reported_pct).sum(axis=0)
 
 
+def by_run(histories: pd.DataFrame, column: str, defects: pd.Series | pd.Index, runs: list[Specification]) -> Floats:
+    """Defect by run, with NaN for what is not there."""
+    wide = histories[histories["defect"].isin(defects)].pivot(index="defect", columns="run", values=column)
+    return wide.reindex(index=defects, columns=[run.run for run in runs]).astype(float).to_numpy()
+
+
 def dig_evidence(
     digs: pd.DataFrame, histories: pd.DataFrame, defects: pd.DataFrame, specifications: list[Specification]
 ) -> DigEvidence:
@@ -49,9 +56,8 @@ def dig_evidence(
     digs = digs.drop_duplicates(["defect", "date"], keep="last").sort_values(["defect", "date"])
     runs = [each.run for each in specifications]
 
-    def spread(column: str) -> pd.DataFrame:
-        wide = histories[histories["defect"].isin(digs["defect"])].assign(is_covered=1.0)
-        return wide.pivot(index="defect", columns="run", values=column).reindex(index=digs["defect"], columns=runs)
+    def spread(column: str) -> Floats:
+        return by_run(histories.assign(is_covered=1.0), column, digs["defect"], specifications)
 
     run_days = np.array([each.date for each in specifications], dtype="M8[D]")
     wait = (digs["date"].to_numpy("M8[D]")[:, None] - run_days).astype(float) / DAYS_PER_YEAR
@@ -60,22 +66,22 @@ def dig_evidence(
         digs["action"].notna() & ~digs.duplicated("defect", keep="last")
     ).to_numpy()
     is_static = is_stopped[:, None] & (wait < 0)
-    reported = np.where(is_last_before | is_static, spread("depth_pct").to_numpy(float), np.nan)
+    reported = np.where(is_last_before | is_static, spread("depth_pct"), np.nan)
     field = digs["depth_pct"].to_numpy()[:, None]
     true_pct = field * np.exp(-_YEARLY_GROWTH * wait.clip(min=0) * is_last_before)
-    tolerances = spread("tolerance_pct")
+    tolerances = pd.DataFrame(spread("tolerance_pct"), columns=runs)
     undug = []
     for index, run in enumerate(runs):
         own = histories[(histories["run"] == run) & histories["depth_pct"].notna()]
         undug.append(own["depth_pct"][~own["defect"].isin(digs["defect"][np.isfinite(reported[:, index])])].to_numpy())
     return DigEvidence(
         row=digs["row"].to_numpy(),
-        wrong=1 - (1 - _BLUNDER_RATE) * digs["probability"].to_numpy(),
+        wrong=1 - (1 - BLUNDER_RATE) * digs["probability"].to_numpy(),
         true_pct=true_pct,
         true_scatter_pct=np.hypot(FIELD_SCATTER_PCT, field - true_pct),
         reported_pct=reported,
         relative_scatter=np.column_stack([each.relative_scatter(tolerances[each.run]) for each in specifications]),
         is_chosen_from=is_last_before & np.isfinite(reported),
-        is_unlisted=is_static & spread("is_covered").notna().to_numpy() & spread("row").isna().to_numpy(bool),
+        is_unlisted=is_static & np.isfinite(spread("is_covered")) & np.isnan(spread("row")),
         undug_pct=undug,
     )

@@ -56,8 +56,8 @@ def classify(boxes: pd.DataFrame, rule: InteractionRule) -> pd.DataFrame:
     )
     for run, rows in classes[classes["out_of_range"]].groupby("run")["row"]:
         notes.warn(
-            f'Run "{run}", {notes.rows_named(sorted(rows))}: in clusters longer than the {LONGEST_CLUSTER_MM:g} mm that '
-            "the published length errors were measured on."
+            f'Run "{run}", {notes.rows_named(sorted(rows))}: in clusters longer than the {LONGEST_CLUSTER_MM:g} mm '
+            "that the published length errors were measured on."
         )
     if (rule.axial, rule.circumferential) != (_PUBLISHED_GAP, _PUBLISHED_GAP):
         notes.warn(f"P_ID and the length errors were published for the 6t interaction rule, not for {rule.name}.")

@@ -65,8 +65,9 @@ def reading_scatter(scatter: Any, scatter_growth: Any, true_pct: Any) -> Any:
     return scatter * ((true_pct + 10) / (PIVOT_PCT + 10)) ** scatter_growth
 
 
-def from_free(bias: Any, log_slope: Any, log_scatter: Any, log_odds: Any, growth: Any, exp: Any = np.exp) -> tuple:
+def from_free(free: Any, exp: Any = np.exp) -> tuple:
     """`PARAMETERS` from unbounded and nearly uncorrelated ones; `bias` is that at the pivot."""
+    bias, log_slope, log_scatter, log_odds, growth = (free[index] for index in range(len(PARAMETERS)))
     slope = exp(log_slope)
     return bias + PIVOT_PCT * (1 - slope), slope, exp(log_scatter), 1 / (1 + exp(-log_odds)), growth
 
@@ -81,6 +82,17 @@ def free_prior(specifications: list[Specification]) -> tuple[np.ndarray, np.ndar
     The scales take in the four tools of Al-Amin's case 1, whose biases run to 6.5% of wall and slopes to 1.4. A tool
     that claims to be finer than the usual 10% gets a bias that is finer too.
     """
-    centres = [[0.0, 0.0, np.log(each.scatter_pct), -0.7, 0.0] for each in specifications]
-    scales = [[0.4 * min(each.tolerance_pct, 10.0), 0.15, 0.3, 1.2, 0.2] for each in specifications]
+    centres = [[0.0, 0.0, np.log(each.scatter_pct), -2.0, 0.0] for each in specifications]
+    scales = [[0.4 * min(each.tolerance_pct, 10.0), 0.15, 0.3, 1.4, 0.2] for each in specifications]
     return np.array(centres).T, np.array(scales).T
+
+
+def absolute_directions(runs: int) -> np.ndarray:
+    """Columns over the flattened free parameters: the same change in every run's bias, the same in every run's slope,
+    and each run's shared error.
+
+    Listings can compare one tool with another but not with the truth, and an error that recurs looks just like depth.
+    A fit without digs is held still along these, or it would settle them by the shape of its own assumptions.
+    """
+    shared = np.eye(len(PARAMETERS) * runs, runs, k=-PARAMETERS.index("shared") * runs)
+    return np.column_stack([np.eye(len(PARAMETERS), 2).repeat(runs, axis=0), shared])

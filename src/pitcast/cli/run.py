@@ -2,12 +2,12 @@
 
 import fcntl
 import re
-import subprocess
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from subprocess import PIPE, STDOUT, Popen
 from urllib.parse import quote
 
 from pitcast.errors import InputError
@@ -72,12 +72,11 @@ def _alone_in(folder: Path) -> Iterator[None]:
 def _follow(command: list[str], folder: Path, log: Path, is_shown: bool) -> tuple[int, int]:
     """The exit code, and the number of jobs that started."""
     started: list[str] = []
-    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8", "errors": "replace"}
     with (
         log.open("w", encoding="utf-8", buffering=1) as kept,
-        subprocess.Popen(command, cwd=folder, **output) as process,
-    ):  # type: ignore[call-overload]
-        for line in process.stdout:
+        Popen(command, cwd=folder, stdout=PIPE, stderr=STDOUT, encoding="utf-8", errors="replace") as process,
+    ):
+        for line in process.stdout or ():
             kept.write(line)
             if found := _STARTED.match(line):
                 if not is_shown and found[1] not in started:

@@ -1,6 +1,6 @@
 """Fits the population of pits, and how the runs' tools differ, on the marginal likelihood of all histories."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date
 
 import numpy as np
@@ -8,15 +8,14 @@ import pandas as pd
 import xarray as xr
 from scipy.linalg import block_diag
 from scipy.special import softmax
-from scipy.stats import qmc
 
 from pitcast import notes
 from pitcast.arrays import Floats, Ints
 from pitcast.calibration.calibrate import specifications_of
-from pitcast.calibration.tools import PARAMETERS, Specification, to_free
-from pitcast.growth.laplace import approximate
+from pitcast.calibration.laplace import posterior_draws
+from pitcast.calibration.tools import PARAMETERS, Specification, absolute_directions, to_free
 from pitcast.growth.likelihood import DETECTION_PRIOR, PER_RUN, Likelihood, posteriors
-from pitcast.growth.paths import Bank, draw_bank
+from pitcast.growth.paths import Bank, Scales, draw_bank
 from pitcast.growth.readings import Readings, gather_growing
 from pitcast.units import years_between
 
@@ -26,12 +25,10 @@ _MOST_PATTERNS = 3000
 _MOST_DEFECTS = 1000
 """A longer line counts as this many defects: no population is true enough to the model to be known better."""
 _ASSUMED_YEARS_BEFORE_FIRST_RUN = 30
-_SEGMENT_SHARE = 0.3
+_USUAL_DEPTH_PCT = 15.0
+_SEGMENT_SHARE = 0.4
 """How far a segment's tilts may stray from its line's, as a share of their prior scales."""
 _NUDGE = 0.001
-_ABSOLUTE = [PARAMETERS.index(name) for name in ("intercept", "slope")]
-"""What all runs have in common in these stays as calibration left it. Listings can compare one tool with another but
-not with the truth, and a fit that is let try does so by the shape of its own assumptions."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,7 @@ class GrowthFit:
     """Draws from the normal approximation to the posterior."""
 
     model: str
-    line_age: float
+    scales: Scales
     runs: list[Specification]
     tilts: Floats
     """Draw by feature."""
@@ -53,13 +50,20 @@ class GrowthFit:
             "tools": (("chain", "draw", "parameter", "run"), self.tools[None]),
         }
         coords = {"chain": [0], "draw": np.arange(len(self.tilts)), "run": [run.run for run in self.runs]}
-        attrs = {"model": self.model, "line_age": self.line_age, "converged": int(self.converged)}
+        attrs = {"model": self.model, **asdict(self.scales), "converged": int(self.converged)}
         return xr.Dataset(variables, coords, attrs)
 
     @classmethod
     def from_dataset(cls, stored: xr.Dataset, calibration: xr.Dataset) -> "GrowthFit":
         tilts, tools = stored["tilts"].to_numpy()[0], stored["tools"].to_numpy()[0]
-        return cls(stored.model, stored.line_age, specifications_of(calibration), tilts, tools, bool(stored.converged))
+        return cls(
+            stored.model,
+            Scales(stored.line_age, stored.typical_pct),
+            specifications_of(calibration),
+            tilts,
+            tools,
+            bool(stored.converged),
+        )
 
 
 def fit_line(
@@ -77,26 +81,28 @@ def fit_line(
         notes.assume(f"No pit is taken to be older than {line_age:.0f} years. Set the line's `installed` to be exact.")
     if len(runs) == 1:
         notes.warn("One run cannot show growth. The forecast rests on each defect's depth, the line's age and priors.")
-    bank = draw_bank(model, FIT_PATHS, line_age, seed)
+    medians = histories.groupby("run")["depth_pct"].median().dropna()
+    scales = Scales(line_age, max(float(medians.mean()), 1.0) if len(medians) else _USUAL_DEPTH_PCT)
+    bank = draw_bank(model, FIT_PATHS, scales, seed)
     free = np.stack(to_free(*(calibration[name].to_numpy() for name in PARAMETERS)), axis=2)
     free = free.reshape(-1, len(PARAMETERS) * len(runs))
     detection = np.repeat(DETECTION_PRIOR, len(runs), axis=0)
     count = len(bank.paths.tilt_scales)
     centre = np.concatenate([np.zeros(count), free.mean(axis=0), detection[:, 0]])
     spread = block_diag(np.diag(bank.paths.tilt_scales**2), np.cov(free.T), np.diag(detection[:, 1] ** 2))
-    held = np.vstack([np.zeros((count, len(_ABSOLUTE))), np.eye(PER_RUN)[:, _ABSOLUTE].repeat(len(runs), axis=0)])
+    held = np.pad(absolute_directions(len(runs)), ((count, len(detection)), (0, 0)))
     draws, converged = _fit(_Sample.of(histories, defects, runs, bank, seed), centre, spread, held, None, seed)
-    return GrowthFit(model, line_age, runs, draws[:, :count], draws[:, count:].reshape(DRAWS, PER_RUN, -1), converged)
+    return GrowthFit(model, scales, runs, draws[:, :count], draws[:, count:].reshape(DRAWS, PER_RUN, -1), converged)
 
 
 def fit_segment(line: GrowthFit, histories: pd.DataFrame, defects: pd.DataFrame, seed: int) -> GrowthFit:
     """The segment's own population, drawn towards the line's as far as its defects are few."""
-    bank = draw_bank(line.model, FIT_PATHS, line.line_age, seed)
+    bank = draw_bank(line.model, FIT_PATHS, line.scales, seed)
     centre, spread = line.tilts.mean(axis=0), np.diag((_SEGMENT_SHARE * bank.paths.tilt_scales) ** 2)
     sample = _Sample.of(histories, defects, line.runs, bank, seed)
     draws, converged = _fit(sample, centre, spread, np.empty((len(centre), 0)), line.tools.mean(axis=0), seed)
     tilts = line.tilts - centre + np.random.default_rng(seed).permutation(draws)
-    return GrowthFit(line.model, line.line_age, line.runs, tilts, line.tools, converged and line.converged)
+    return GrowthFit(line.model, line.scales, line.runs, tilts, line.tools, converged and line.converged)
 
 
 @dataclass(frozen=True)
@@ -162,10 +168,10 @@ def _fit(
         count = len(sample.likelihood.bank.paths.tilt_scales)
         return sample.scores(at[:count], at[count:].reshape(PER_RUN, -1) if tools is None else tools, tools is None)
 
-    mode, root, converged = approximate(scores, np.empty(0) if sample is None else sample.counts, centre, spread, held)
+    counts = np.empty(0) if sample is None else sample.counts
+    draws, converged = posterior_draws(scores, counts, centre, spread, held, DRAWS, seed)
     if not converged:
         notes.warn(
             "The fit of the growth model did not converge. Treat the forecast and the probabilities with caution."
         )
-    half = qmc.MultivariateNormalQMC(np.zeros(len(mode)), seed=seed).random(DRAWS // 2) @ root.T
-    return mode + np.stack([half, -half], axis=1).reshape(DRAWS, -1), converged
+    return draws, converged

@@ -23,7 +23,7 @@ def forecast_defects(
     fit: GrowthFit, histories: pd.DataFrame, defects: pd.DataFrame, digs: pd.DataFrame | None, horizon: int, seed: int
 ) -> Outlook:
     """Each path takes one of the fit's draws, so the doubt about tools and population costs nothing extra."""
-    bank = draw_bank(fit.model, FORECAST_PATHS, fit.line_age, seed)
+    bank = draw_bank(fit.model, FORECAST_PATHS, fit.scales, seed)
     readings = gather(histories, defects, fit.runs, digs)
     draw = np.random.default_rng(seed).permutation(len(bank)) % DRAWS
     prior = softmax(_log_priors(fit, bank)[np.arange(len(bank)), draw])
@@ -77,7 +77,7 @@ def _shared_doubt(fit: GrowthFit, readings: Readings, mean_pct: Floats, seed: in
     if not len(growing):
         return 0.0
     deep = readings.take(growing[np.argsort(-mean_pct[growing, 0], kind="stable")[:50]])
-    bank = draw_bank(fit.model, FIT_PATHS, fit.line_age, seed)
+    bank = draw_bank(fit.model, FIT_PATHS, fit.scales, seed)
     likelihood, depth_pct = Likelihood(bank, deep.table, fit.runs), bank.paths.depth_pct(year).clip(max=150)
     moments = []
     for tilts, tools in zip(fit.tilts[:64:2], fit.tools[:64:2], strict=True):
@@ -91,13 +91,13 @@ def _shared_doubt(fit: GrowthFit, readings: Readings, mean_pct: Floats, seed: in
 
 def count_pits(fit: GrowthFit, outlook: Outlook, defects: pd.DataFrame, seed: int) -> pd.DataFrame:
     """Pits deeper than each of `COUNTED_PCT` in each year: the listed, those that no run listed, and the unborn."""
-    bank = draw_bank(fit.model, FIT_PATHS, fit.line_age, seed)
+    bank = draw_bank(fit.model, FIT_PATHS, fit.scales, seed)
     years = np.arange(outlook.scores.shape[1])
     present = np.bincount(outlook.pattern_of, defects["status"] != "removed", len(outlook.scores))
     chance = ndtr(outlook.scores[:, :, np.searchsorted(LEVELS_PCT, COUNTED_PCT)].astype(float))
     listed, listed_variance = np.tensordot(present, chance, 1), np.tensordot(present, chance * (1 - chance), 1)
     log_weights = bank.paths.log_weight[:, None] + bank.paths.features @ fit.tilts[:64].T
-    deeper = np.stack([bank.deeper_than(year, COUNTED_PCT) for year in years], axis=1)
+    deeper = np.stack([bank.deeper_than(year, COUNTED_PCT) for year in years.tolist()], axis=1)
     # If pits go on starting as they have, those of the next n years will then be as those of the last n are now.
     unborn = deeper[:, :1] * (bank.paths.age[:, None] < years)[:, :, None]
     hidden, every = [], []

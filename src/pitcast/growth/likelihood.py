@@ -7,18 +7,21 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, ndtr
 
-from pitcast.arrays import Floats, Ints
+from pitcast.arrays import Floats, Ints, normal_density
 from pitcast.calibration.evidence import FIELD_SCATTER_PCT
 from pitcast.calibration.tools import PARAMETERS, Specification, expected_reading, from_free, reading_scatter
 from pitcast.growth.paths import Bank
 from pitcast.growth.readings import FIELD, LISTED, UNLISTED, UNPIERCED, UNSIZED
 
-DETECTION_PRIOR = np.array([[-2.2, 1.2], [np.log(4.3), 0.5]])
-"""Centre and scale of the log odds that a run misses a pit however deep, and of the log of the depth over which
-detection sets in. The centre is the usual specification: 90% of pits that are 10% deep."""
+DETECTION_PRIOR = np.array([[-2.2, 1.2], [np.log(0.43), 0.3], [-3.9, 0.9]])
+"""Centre and scale of the log odds that a run misses a pit however deep; of the log of the depth, as a share of the
+threshold, over which detection sets in (the centre is the usual 90% at the threshold); and of the log odds that a
+reading is of another pit though its match looks sure."""
 PER_RUN = len(PARAMETERS) + len(DETECTION_PRIOR)
 _PAST_ERROR = 0.15
 """The model error in the past, as a share of the growth since."""
+_STRAY_SPREAD = 2.5
+"""A stray reading lies on average this many times as far above the cut as the median reading."""
 _LEAST = 1e-12
 _CELLS_AT_ONCE = 2**19
 
@@ -44,7 +47,9 @@ class Likelihood:
                 chances[rows] = depth_pct < 100
             elif kind == FIELD:
                 scatter = np.hypot(FIELD_SCATTER_PCT, 0.02 * depth_pct)
-                chances[rows] = _mixed(_normal(columns["depth_pct"], depth_pct, scatter), columns["stray"], 1 / 50)
+                chances[rows] = _mixed(
+                    normal_density(columns["depth_pct"], depth_pct, scatter), columns["stray"], 1 / 50
+                )
             elif kind in (LISTED, UNSIZED, UNLISTED):
                 chances[rows] = self._of_run(kind, self.runs[run], tools[:, run], depth_pct, columns)
         return chances
@@ -52,8 +57,9 @@ class Likelihood:
     def _of_run(
         self, kind: int, run: Specification, tool: Floats, depth_pct: Floats, read: dict[str, Floats]
     ) -> Floats:
-        intercept, slope, scatter, shared, growth = from_free(*tool[: len(PARAMETERS)])
-        detected = expit(-tool[-2]) * -np.expm1(-depth_pct / np.exp(tool[-1]))
+        intercept, slope, scatter, shared, growth = from_free(tool)
+        missing, onset, blunder = tool[len(PARAMETERS) :]
+        detected = expit(-missing) * -np.expm1(-depth_pct / (np.exp(onset) * max(run.cut_pct, 1.0)))
         total = reading_scatter(scatter, growth, depth_pct)
         off_path = slope * np.hypot(_PAST_ERROR * (self.bank.paths.depth_pct(0.0) - depth_pct), 0.3 + 0.01 * depth_pct)
         centre, common, own, off_path, detected = (
@@ -67,16 +73,16 @@ class Likelihood:
             )
         )
         mean, spread = centre + read["scatter"] * common, np.sqrt(read["scatter"] ** 2 * own + off_path)
-        if kind == LISTED:
-            # An unrelated reading is about 10% of wall above the cut, on average, in half of the places.
-            stray_density = 0.05 * np.exp(-np.abs(read["depth_pct"] - np.float32(run.cut_pct)) / 10)
-            return _mixed(detected * _normal(read["depth_pct"], mean, spread), read["stray"], stray_density)
-        listed = detected * ndtr((mean - run.cut_pct) / spread)
-        return 1 - listed if kind == UNLISTED else listed + _LEAST
-
-
-def _normal(value: Floats, mean: Floats, scatter: Floats) -> Floats:
-    return np.exp(np.maximum(-0.5 * ((value - mean) / scatter) ** 2, -40)) * (0.3989423 / scatter)
+        if kind != LISTED:
+            listed = detected * ndtr((mean - run.cut_pct) / spread)
+            return 1 - listed if kind == UNLISTED else listed + _LEAST
+        # A stray reading takes the place of the pit's own. Were it free to stand for a pit that was not listed, the
+        # chances would add up to more than 1, and the fit would call every match stray.
+        listed = detected * ndtr((centre + common - run.cut_pct) / np.sqrt(own + off_path))
+        excess = max(self.bank.scales.typical_pct - run.cut_pct, 1.0) * _STRAY_SPREAD
+        stray_density = listed * (np.exp(-np.abs(read["depth_pct"] - np.float32(run.cut_pct)) / excess) / excess)
+        stray = np.where(read["stray"] > 0, read["stray"] + (1 - read["stray"]) * np.float32(expit(blunder)), 0)
+        return _mixed(detected * normal_density(read["depth_pct"], mean, spread), stray, stray_density)
 
 
 def _mixed(density: Floats, stray: Floats, stray_density: Floats | float) -> Floats:

@@ -16,6 +16,14 @@ from pitcast.arrays import Floats
 _UNIFORMS = 8
 
 
+@dataclass(frozen=True)
+class Scales:
+    line_age: float
+    """At the newest run; no pit is older."""
+    typical_pct: float
+    """The median reported depth, round which the prior is set."""
+
+
 class Paths(Protocol):
     """A model is a module of this package whose class `Paths` does this. Years count from the newest run."""
 
@@ -28,7 +36,7 @@ class Paths(Protocol):
     tilt_scales: Floats
     """The standard deviation of each tilt's normal prior."""
 
-    def __init__(self, uniforms: Floats, line_age: float) -> None: ...
+    def __init__(self, uniforms: Floats, scales: Scales) -> None: ...
 
     def depth_pct(self, year: float) -> Floats:
         """In the past the depth, and in the future its mean; not capped at the wall."""
@@ -40,6 +48,7 @@ class Paths(Protocol):
 @dataclass(frozen=True)
 class Bank:
     paths: Paths
+    scales: Scales
     shared_error: Floats
     """The standard normal part of a pit's reading error that all runs share."""
 
@@ -52,7 +61,7 @@ class Bank:
         return (self.paths.depth_pct(year)[:, None] > levels_pct).astype(np.float32)
 
 
-def draw_bank(model: str, size: int, line_age: float, seed: int) -> Bank:
+def draw_bank(model: str, size: int, scales: Scales, seed: int) -> Bank:
     uniforms = qmc.Sobol(_UNIFORMS, seed=seed).random(size).clip(1e-9, 1 - 1e-9)
-    paths = import_module(f"{__package__}.{model}").Paths(np.delete(uniforms, 1, axis=1), line_age)
-    return Bank(paths, ndtri(uniforms[:, 1]))
+    paths = import_module(f"{__package__}.{model}").Paths(np.delete(uniforms, 1, axis=1), scales)
+    return Bank(paths, scales, ndtri(uniforms[:, 1]))

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from pitcast.arrays import Floats, Ints
+from pitcast.calibration.evidence import BLUNDER_RATE
 from pitcast.calibration.tools import Specification
 from pitcast.units import DAYS_PER_YEAR
 
 SILENT, LISTED, UNSIZED, UNLISTED, FIELD, UNPIERCED = range(6)
-_BLUNDER_RATE = 0.02
 _NEVER = 1e3
 
 
@@ -102,7 +102,7 @@ def _stops(defects: pd.DataFrame, runs: list[Specification]) -> pd.Series:
 
 
 def _stray(probability: pd.Series) -> pd.Series:
-    return np.exp2(np.log2(1 - (1 - _BLUNDER_RATE) * probability).round()).clip(upper=0.7)
+    return np.exp2(np.log2((1 - probability).clip(lower=BLUNDER_RATE / 2)).round()).clip(upper=0.7)
 
 
 def _of_runs(histories: pd.DataFrame, stops: pd.Series, runs: list[Specification]) -> pd.DataFrame:

@@ -28,13 +28,15 @@ class Boxes:
 
     @classmethod
     def of(cls, anomalies: pd.DataFrame, joint: Ints) -> "Boxes":
-        sizes = (anomalies[name].fillna(anomalies[name].median()).fillna(20.0) for name in ("length_mm", "width_mm"))
+        sizes = anomalies[["length_mm", "width_mm"]]
+        length_mm, width_mm = sizes.fillna(sizes.median()).fillna(20.0).clip(lower=1.0).to_numpy().T
         return cls(
             np.arange(len(anomalies)),
             np.ones(len(anomalies)),
             500 * (anomalies["start_m"] + anomalies["end_m"]).to_numpy(),
             anomalies["clock_deg"].to_numpy(),
-            *(size.clip(lower=1.0).to_numpy() for size in sizes),
+            length_mm,
+            width_mm,
             (anomalies["surface"] == "external").to_numpy(float) - (anomalies["surface"] == "internal").to_numpy(float),
             joint,
         )

@@ -64,7 +64,7 @@ class Alignment:
         older, newer = self._knots
         span = np.searchsorted(older, self.direction * older_m, side="right")
         before, after = np.maximum(span - 1, 0), np.minimum(span, len(older) - 1)
-        return tuple(self.direction * older_m + (newer - older)[weld] for weld in (before, after))  # type: ignore[return-value]
+        return tuple(self.direction * older_m + (newer - older)[weld] for weld in (before, after))
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def align_welds(older: Survey, newer: Survey) -> Alignment:
         backward = _search(-older_m[::-1], newer_m, find_anchors(-older_m[::-1], newer_m))
         if backward.evidence > max(2 * chain.evidence, 0) + _REVERSAL_MARGIN:
             notes.assume(f"{names} went in opposite directions, to judge by their joint lengths.")
-            chain = _Chain(backward.pairs * [-1, 1] + [len(older_m) - 1, 0], backward.evidence)
+            chain = _Chain((backward.pairs * [-1, 1] + [len(older_m) - 1, 0]).astype(int), backward.evidence)
     if len(chain.pairs) < 2:
         notes.warn(f"{names}: their joint lengths do not align, so no anomaly is matched. Are they of the same line?")
         return _as_alignment(np.zeros((1, 2), dtype=int), older_m, newer_m)

@@ -89,7 +89,7 @@ def _imperial_workbook(survey: Survey, folder: Path) -> tuple[str, int]:
         "Length (in)": (rows["length_mm"] / MM_PER["in"]).round(2),
         "Width (in)": (rows["width_mm"] / MM_PER["in"]).round(2),
         "O'Clock": _clock(rows["clock_deg"]),
-        "ID/OD": np.where(is_weld, None, "OD"),
+        "ID/OD": np.where(is_weld, "", "OD"),
     }
     name, title = f"run-{survey.name}.xlsx", ["Simulated pipeline listing", f"Inspection date: {survey.date}", ""]
     with atomic(folder / name) as scratch, xlsxwriter.Workbook(scratch) as book:
@@ -112,7 +112,7 @@ def _german_text(survey: Survey, folder: Path) -> tuple[str, int]:
         "Länge [mm]": rows["length_mm"].astype("Int64"),
         "Breite [mm]": rows["width_mm"].astype("Int64"),
         "Umfangslage [°]": rows["clock_deg"],
-        "Wandseite": np.where(is_weld, None, "außen"),
+        "Wandseite": np.where(is_weld, "", "außen"),
     }
     name = f"run-{survey.name}.csv"
     with atomic(folder / name) as scratch:
@@ -128,13 +128,13 @@ def _pof_text(survey: Survey, folder: Path) -> tuple[str, int]:
         "Joint number": rows["joint_number"],
         "Joint length [m]": rows["joint_length_m"].where(is_weld),
         "Feature type": np.where(is_weld, "WELD", "ANOM"),
-        "Feature identification": np.where(is_weld, None, "CORR"),
+        "Feature identification": np.where(is_weld, "", "CORR"),
         "Nominal t [mm]": rows["wall_mm"],
         "Clock position [h:min]": _clock(rows["clock_deg"]),
         "Length [mm]": rows["length_mm"].astype("Int64"),
         "Width [mm]": rows["width_mm"].astype("Int64"),
         "Depth [%]": rows["depth_pct"].astype("Int64"),
-        "Surface location": np.where(is_weld, None, "EXT"),
+        "Surface location": np.where(is_weld, "", "EXT"),
     }
     _write_csv(pd.DataFrame(columns), folder / f"run-{survey.name}.csv")
     return f"run-{survey.name}.csv", 0

@@ -20,7 +20,7 @@ _DEEPEST_PCT = 90.0
 class TruePipe:
     welds_m: Floats
     pits: pd.DataFrame
-    """`distance_m` (of the middle), `joint` (from 0), `clock_deg`, `born`, `base_length_mm`, `aspect`, `shared_error`."""
+    """`distance_m` (middle), `joint` (from 0), `clock_deg`, `born`, `base_length_mm`, `aspect`, `shared_error`."""
     years: Floats
     """After the newest run: each run, each campaign of digs, and each whole year to the horizon."""
     depths_pct: Floats

@@ -33,20 +33,25 @@ class Section(BaseModel):
         return {key: value for key, value in given.items() if value is not None}
 
 
-def _day(written: object) -> date:
-    if isinstance(written, date):
-        return written
-    found = re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T]\d\d:.*)?", str(written).strip())
+def written(default: object) -> Any:
+    """A default as a user would write it, which is validated as theirs is."""
+    return default
+
+
+def _day(given: object) -> date:
+    if isinstance(given, date):
+        return given
+    found = re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T]\d\d:.*)?", str(given).strip())
     try:
         if found and 1850 <= int(found[1]) <= 2200:
             return date(*map(int, found.groups()))
     except ValueError:
         pass
-    raise ValueError(f'"{written}" is not a date. Write it year first, like 2022-02-23')
+    raise ValueError(f'"{given}" is not a date. Write it year first, like 2022-02-23')
 
 
-def _day_or_year(written: object) -> date:
-    return _day(f"{written}-01-01" if re.fullmatch(r"\d{4}", str(written)) else written)
+def _day_or_year(given: object) -> date:
+    return _day(f"{given}-01-01" if re.fullmatch(r"\d{4}", str(given)) else given)
 
 
 Day = Annotated[date, BeforeValidator(_day)]

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
 
-from pitcast.study.base import Day, DayOrYear, Section
+from pitcast.study.base import Day, DayOrYear, Section, written
 from pitcast.study.criteria import Criterion, preset
 from pitcast.study.grades import STRENGTHS_MPA, grade_named, usual_tensile_strength
 from pitcast.study.interaction import Interaction
@@ -33,7 +33,7 @@ class Burst(Section):
 class Growth(Section):
     model: Literal["power_law"] = Field("power_law", description="How depth grows.")
     length_rate_mm: LengthRate = Field(
-        "3 mm/year", alias="length_rate", description="The mean growth in length (Al-Amin 2012, table 4.1)."
+        written("3 mm/year"), alias="length_rate", description="The mean growth in length (Al-Amin 2012, table 4.1)."
     )
 
 
@@ -80,7 +80,9 @@ class Line(Section):
     wall_mm: Wall | None = Field(None, alias="wall", description="Where the listings give none.")
     digs: FileOrSource | None = Field(None, description="Field measurements: a file, or keys as for a run's file.")
     repairs: FileOrSource | None = Field(None, description="Repaired stretches: a file, or keys as for a run's file.")
-    interaction: Interaction = Field("6t", description="The gap that joins anomalies: 6t, 3t, 1 in x 6t, dnv, ...")
+    interaction: Interaction = Field(
+        written("6t"), description="The gap that joins anomalies: 6t, 3t, 1 in x 6t, dnv, ..."
+    )
     criteria: list[Criterion] | None = Field(None, description="Takes the place of the product's preset.")
     segments: Segments | None = Field(None, description="A length, or a list. By default the line is one segment.")
 
@@ -159,7 +161,9 @@ class Study(Section):
     horizon: int = Field(20, ge=1, le=100, description="Years after the newest run.")
     assessed_on: Day | None = Field(None, description="The plan's today; the newest run's date by default.")
     burst: Burst = Burst()
-    leak_depth_pct: PercentOfWall = Field("100 %", alias="leak_depth", description="The depth that counts as a leak.")
+    leak_depth_pct: PercentOfWall = Field(
+        written("100 %"), alias="leak_depth", description="The depth that counts as a leak."
+    )
     growth: Growth = Growth()
     targets: Targets = Targets()
     variables: Variables = Variables()

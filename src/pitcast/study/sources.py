@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
-from pitcast.study.base import Day, Section, UnknownKeyError
+from pitcast.study.base import Day, Section, UnknownKeyError, written
 from pitcast.study.quantities import PercentOfWall, Threshold
 
 Meaning = Literal[
@@ -81,7 +81,9 @@ class ListingSource(Source):
 class Run(ListingSource):
     date: Day = Field(description="The day of the inspection.")
     tolerance_pct: PercentOfWall = Field(
-        "10 %", alias="tolerance", description="Of depth, at 80% certainty. A listing's own per-row tolerance wins."
+        written("10 %"),
+        alias="tolerance",
+        description="Of depth, at 80% certainty. A listing's own per-row tolerance wins.",
     )
     threshold_pct: Threshold | None = Field(
         None, alias="threshold", description="The least depth that the vendor lists; read off the listing by default."

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from pitcast.study.base import Section
+from pitcast.study.base import Section, written
 
 
 class Variable(Section):
@@ -25,10 +25,14 @@ def _usually(distribution: str, mean: float, cov: float) -> BeforeValidator:
 class Variables(Section):
     """The defaults are those of Al-Amin (2012, table 4.1), but for the model error, which is the sizing thesis's."""
 
-    wall: Annotated[Variable, _usually("normal", 1.0, 0.015)] = Field({}, description="A joint's wall thickness.")
-    yield_strength: Annotated[Variable, _usually("normal", 1.11, 0.034)] = Field({}, description="Over SMYS.")
-    tensile_strength: Annotated[Variable, _usually("normal", 1.12, 0.03)] = Field({}, description="Over SMTS.")
-    pressure: Annotated[Variable, _usually("gumbel", 1.02, 0.02)] = Field({}, description="The line's peak pressure.")
+    wall: Annotated[Variable, _usually("normal", 1.0, 0.015)] = Field(
+        written({}), description="A joint's wall thickness."
+    )
+    yield_strength: Annotated[Variable, _usually("normal", 1.11, 0.034)] = Field(written({}), description="Over SMYS.")
+    tensile_strength: Annotated[Variable, _usually("normal", 1.12, 0.03)] = Field(written({}), description="Over SMTS.")
+    pressure: Annotated[Variable, _usually("gumbel", 1.02, 0.02)] = Field(
+        written({}), description="The line's peak pressure."
+    )
     model_error: Annotated[Variable, _usually("gumbel", 1.297, 0.258)] = Field(
-        {}, description="Tested over predicted burst pressure. A joint's defects share it."
+        written({}), description="Tested over predicted burst pressure. A joint's defects share it."
     )

@@ -1,0 +1,77 @@
+"""The normal approximation to a posterior, from each case's log-likelihood and its gradient."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import null_space
+from scipy.optimize import minimize
+from scipy.stats import qmc
+
+from pitcast.arrays import Floats
+
+FURTHEST = 3.0
+"""No parameter goes further than this many prior standard deviations from its centre. Thousands of cases would
+outweigh any normal prior, and carry a model that is a little wrong to values that no tool or pipe has."""
+_ROUNDS = (5, 8, 12, 20, 30)
+_NEAR_ENOUGH = 0.7
+"""The distance left to the mode, in posterior standard deviations."""
+_WORTHWHILE = 0.1
+"""A gain in the log posterior."""
+
+Scores = Callable[[Floats], tuple[Floats, Floats]]
+
+
+def posterior_draws(
+    scores: Scores, counts: Floats, centre: Floats, spread: Floats, held: Floats, draws: int, seed: int
+) -> tuple[Floats, bool]:
+    """Draws in mirrored pairs, and whether the search for the mode converged. `spread` is the prior's covariance.
+
+    Along the columns of `held` the prior stands whatever the data say, and the rest follows: a cut posterior.
+    """
+    values, vectors = np.linalg.eigh(spread / np.outer(scales := np.sqrt(np.diag(spread)), scales))
+    prior_root = scales[:, None] * (vectors * np.sqrt(values) @ vectors.T)
+
+    def bounded(standard: Floats) -> tuple[Floats, Floats]:
+        """Nearly unchanged within two standard deviations; with the slope."""
+        squeeze = 1 + (standard / FURTHEST) ** 4
+        return centre + (standard * squeeze**-0.25) @ prior_root.T, squeeze**-1.25
+
+    def standard_scores(standard: Floats) -> tuple[Floats, Floats]:
+        at, slope = bounded(standard)
+        log_likelihood, gradients = scores(at)
+        return log_likelihood, gradients @ prior_root * slope
+
+    mode, root, converged = np.zeros(len(centre)), np.eye(len(centre)), True
+    if len(counts):
+        mode, root, converged = _approximate(standard_scores, counts, np.linalg.solve(prior_root, held))
+    half = qmc.MultivariateNormalQMC(np.zeros(len(mode)), seed=seed).random(draws // 2) @ root.T
+    return bounded(mode + np.stack([half, -half], axis=1).reshape(draws, -1))[0], converged
+
+
+def _approximate(scores: Scores, counts: Floats, held: Floats) -> tuple[Floats, Floats, bool]:
+    """The mode and a root of the covariance, under a standard normal prior."""
+    fixed = np.linalg.qr(held)[0]
+    free = null_space(fixed.T) if held.size else np.eye(len(held))
+
+    def evaluate(at: Floats) -> tuple[float, Floats, Floats]:
+        log_likelihood, gradients = scores(at)
+        return at @ at / 2 - counts @ log_likelihood, at - counts @ gradients, gradients
+
+    def whitened(step: Floats, origin: Floats, root: Floats) -> tuple[float, Floats]:
+        value, gradient, _ = evaluate(origin + root @ step)
+        return value, root.T @ gradient
+
+    mode, before = np.zeros(len(held)), np.inf
+    for steps in (*_ROUNDS, 0):
+        value, gradient, gradients = evaluate(mode)
+        # The scatter of the cases' gradients is the curvature (Berndt, Hall, Hall and Hausman, 1974).
+        curvature = np.eye(len(mode)) + gradients.T @ (gradients * counts[:, None])
+        root = free @ np.linalg.cholesky(np.linalg.inv(free.T @ curvature @ free))
+        left = float(np.linalg.norm(root.T @ gradient))
+        converged = left < _NEAR_ENOUGH or (before - value < _WORTHWHILE and left < 3 * _NEAR_ENOUGH)
+        if converged or not steps:
+            break
+        options = {"maxiter": steps, "maxfun": 2 * steps, "gtol": 0.1}
+        found = minimize(whitened, np.zeros(free.shape[1]), (mode, root), "L-BFGS-B", jac=True, options=options)
+        mode, before = mode + root @ found.x, value
+    return mode, np.column_stack([fixed - root @ root.T @ curvature @ fixed, root]), bool(converged)
