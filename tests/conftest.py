@@ -14,3 +14,11 @@ def field_data():
     if not os.environ.get("PITCAST_FIELD_DATA"):
         pytest.skip("PITCAST_FIELD_DATA does not name the folder of real inspection data")
     return Path(os.environ["PITCAST_FIELD_DATA"]).resolve()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("PITCAST_NO_SKIPS"):
+        report.outcome = "failed"
+    return report

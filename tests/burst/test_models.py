@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pitcast.burst.models import MODELS, Pipe, rupture_mpa
+
+PIPE = Pipe(610.0, 8.74, 448.0, 531.0)
+models, depths, lengths = st.sampled_from(list(MODELS.values())), st.floats(0.01, 0.99), st.floats(5, 3000)
+
+
+@given(models, depths, lengths)
+def test_the_critical_depth_undoes_the_burst_pressure(model, depth, length_mm):
+    burst_mpa = model.burst_mpa(PIPE, np.array(depth), np.array(length_mm))
+    assert model.critical_depth(PIPE, np.array(length_mm), burst_mpa) == pytest.approx(depth, rel=1e-6)
+
+
+@given(models, depths, lengths)
+def test_deeper_or_longer_is_never_stronger(model, depth, length_mm):
+    same, deeper, longer = model.burst_mpa(PIPE, depth * np.array([1, 1.01, 1]), length_mm * np.array([1, 1, 1.2]))
+    assert deeper < same
+    assert longer <= same
+
+
+def test_no_depth_or_no_length_leaves_the_flow_stress():
+    burst_mpa = MODELS["modified_b31g"].burst_mpa(PIPE, np.array([0.0, 0.5]), np.array([100.0, 0.0]))
+    np.testing.assert_allclose(burst_mpa, 2 * 8.74 * (448 + 68.95) / 610, rtol=1e-4)
+
+
+def test_the_rupture_pressure_of_a_flaw_with_slenderness_ten():
+    length_mm = np.sqrt(10 * 610 * 8.74)
+    assert rupture_mpa(PIPE, length_mm, 448.0) == pytest.approx(1.8 * 8.74 * 531 / 610 / np.sqrt(6.9375))

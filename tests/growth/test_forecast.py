@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from pitcast.growth.fit import fit_line, fit_segment
+from pitcast.growth.forecast import count_pits, forecast_defects
+from pitcast.notes import Assumption, Caution
+from pitcast.simulate.line import simulate_line
+from pitcast.simulate.scenario import Scenario
+from tests.lines import calibrated, forecast_scores, matched, tools
+
+
+@pytest.fixture(scope="module")
+def truth():
+    return simulate_line(Scenario(seed=5, pits=1000, error_correlation=0.0, tools=tools(intercept=0, slope=1, digs=0)))
+
+
+@pytest.fixture(scope="module")
+def line(truth):
+    return matched(truth.surveys)
+
+
+@pytest.fixture(scope="module")
+def fit(truth, line):
+    return fit_line(
+        line.histories, line.defects, calibrated(truth.surveys, line), "power_law", truth.scenario.installed, 1
+    )
+
+
+def test_the_forecast_beats_the_two_run_line_on_another_law(truth, line, fit):
+    forecast = forecast_defects(fit, line.histories, line.defects, None, 5, 1).forecast()
+    scores = forecast_scores(truth, truth.sightings, line.defects, line.histories, forecast)
+    assert fit.converged
+    assert scores["ratio"] < 0.75
+    assert scores["coverage"] > 0.85
+    assert forecast.groupby("defect").diff().drop(columns="year").min().min() >= -1e-4
+    assert forecast["depth_q95"].max() <= 100
+
+
+def test_a_repair_stops_growth(truth, line, fit):
+    defects = line.defects.head(20).assign(status="repaired", repaired_on=np.datetime64("2024-03-01"))
+    means = forecast_defects(fit, line.histories, defects, None, 6, 1).mean_pct
+    assert (means[:, 2] > means[:, 0]).all()
+    np.testing.assert_array_equal(means[:, 6], means[:, 2])
+
+
+def test_a_segment_without_defects_keeps_its_lines_population(line, fit):
+    none = line.defects.head(0)
+    own = fit_segment(fit, line.histories, none, 1)
+    np.testing.assert_allclose(own.tilts.mean(axis=0), fit.tilts.mean(axis=0), atol=1e-9)
+    outlook = forecast_defects(own, line.histories, none, None, 3, 1)
+    assert outlook.forecast().empty
+    assert count_pits(own, outlook, none, 1)["count_mean"].max() == 0
+
+
+def test_one_run_and_no_installation_year_give_a_forecast_and_say_so(truth):
+    line = matched(truth.surveys[-1:])
+    with pytest.warns(Caution, match="One run cannot show growth"), pytest.warns(Assumption, match="installed"):
+        fit = fit_line(line.histories, line.defects, calibrated(truth.surveys[-1:], line), "power_law", None, 1)
+    found = forecast_defects(fit, line.histories, line.defects, None, 5, 1).forecast().query("year == 5")
+    found = found.merge(line.defects).merge(truth.sightings).query("pit >= 0")
+    true_pct = truth.pipe.depth_pct(5)[found["pit"]]
+    assert ((found["depth_q05"] < true_pct) & (true_pct < found["depth_q95"])).mean() > 0.8

@@ -1,0 +1,63 @@
+"""Takes simulated and real lines through the stages, in memory."""
+
+from dataclasses import replace
+from datetime import date
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+
+from pitcast.calibration.calibrate import calibrate_line
+from pitcast.calibration.tools import Specification
+from pitcast.intake.listing import read_listing
+from pitcast.matching.anomalies import match_runs
+from pitcast.matching.defects import AlignedRuns
+from pitcast.matching.line import match_line
+from pitcast.simulate.scenario import DEFAULT_TOOLS
+from pitcast.simulate.scoring import two_run_line
+from pitcast.study.interaction import interaction_rule
+from pitcast.study.sources import ListingSource
+from pitcast.surveys import Survey
+from pitcast.units import years_between
+
+REAL_DATES = {"2007": date(2007, 6, 19), "2015": date(2015, 5, 6), "2022": date(2022, 2, 23)}
+REAL_DIAMETER_MM = 609.6
+
+
+def tools(**changes):
+    return tuple(replace(tool, **changes) for tool in DEFAULT_TOOLS)
+
+
+def matched(surveys, diameter_mm=508.0, digs=None, repairs=None, rule="6t"):
+    found = {(old.name, new.name): match_runs(old, new, diameter_mm) for old, new in combinations(surveys, 2)}
+    runs = AlignedRuns(surveys, {pair: each.alignment for pair, each in found.items()})
+    links = {pair: each.links for pair, each in found.items()}
+    return match_line(runs, links, diameter_mm, interaction_rule(rule), digs, repairs)
+
+
+def calibrated(surveys, line, seed=1):
+    return calibrate_line(
+        [Specification.of(survey) for survey in surveys], line.histories, line.defects, line.digs, seed
+    )
+
+
+@cache
+def real_surveys(field_data):
+    def read(name):
+        return read_listing(ListingSource(file="three-run-24in.xlsx", sheet=name), field_data).records
+
+    return [Survey(name, day, read(name)) for name, day in REAL_DATES.items()]
+
+
+def forecast_scores(truth, sightings, defects, histories, forecast, year=5):
+    """Of active defects: the error over the two-run line's, and the 90% bands' coverage of all and of the deepest."""
+    active = defects.merge(sightings, on=["run", "row"]).query("pit >= 0 and status == 'active'").set_index("defect")
+    older, newer = truth.surveys[-2:]
+    reported = histories.pivot(index="defect", columns="run", values="depth_pct").loc[active.index]
+    ours = forecast[forecast["year"] == year].set_index("defect").loc[active.index]
+    true_pct = truth.pipe.depth_pct(year)[active["pit"]]
+    theirs = two_run_line(reported[older.name], reported[newer.name], years_between(older.date, newer.date), year)
+    errors = [np.sqrt(((each - true_pct)[theirs.notna()] ** 2).mean()) for each in (ours["depth_mean"], theirs)]
+    is_covered = (ours["depth_q05"] <= true_pct) & (true_pct <= ours["depth_q95"])
+    is_deep = reported[newer.name] >= reported[newer.name].quantile(0.95)
+    return {"ratio": errors[0] / errors[1], "coverage": is_covered.mean(), "deep_coverage": is_covered[is_deep].mean()}

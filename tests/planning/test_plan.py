@@ -1,0 +1,69 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pitcast.notes import Caution
+from pitcast.planning.plan import plan_digs
+from pitcast.reliability import MODES
+from pitcast.study.criteria import preset
+
+RUN = date(2022, 3, 1)
+SOUND = {
+    **{"run": "2022", "distance_m": 1.0, "clock_deg": 90.0, "depth_pct": 20.0, "tolerance_pct": 10.0, "wall_mm": 8.0},
+    **{"length_mm": 20.0, "width_mm": 20.0, "burst_mpa": 16.0, "burst_with_tolerance_mpa": 15.5},
+    **{"status": "active", "repair": None, "is_repaired": False},
+}
+
+
+def plan(*changes, rupture_rates=(), criteria=("gas", 1), today=RUN):
+    """A joint for each anomaly, at a MAOP of 10 MPa."""
+    anomalies = pd.DataFrame([SOUND | change for change in changes])
+    anomalies = anomalies.assign(row=anomalies.index + 2, defect=anomalies.index, joint=anomalies.index.astype(str))
+    cumulative = np.zeros((len(anomalies), 6, len(MODES)))
+    for joint, rates in enumerate(rupture_rates):
+        cumulative[joint, :, 2:] = 1 - np.cumprod(1 - np.array(rates))[:, None]
+    keys = pd.MultiIndex.from_product([anomalies["joint"], range(6), MODES], names=["id", "year", "mode"])
+    reliability = keys.to_frame(index=False).assign(level="joint", from_corrosion=cumulative.ravel())
+    shares = anomalies[["joint", "defect"]].merge(pd.DataFrame({"year": range(6), "share": 1.0}), how="cross")
+    limits = {"segment": "all", "maop_mpa": 10.0, "design_factor": 0.72, "small_leak": 1e-2, "burst": 1e-3}
+    return plan_digs(
+        anomalies, reliability, shares, pd.DataFrame(limits, anomalies["joint"]), preset(*criteria), RUN, today
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "criteria", "days"),
+    [
+        ({"depth_pct": 71.0}, ("gas", 1), 0),
+        ({"depth_pct": 70.0}, ("gas", 1), None),
+        ({"burst_with_tolerance_mpa": 11.0}, ("gas", 1), 0),
+        ({"burst_with_tolerance_mpa": 13.8}, ("gas", 2), 730),
+        ({"burst_with_tolerance_mpa": 14.5}, ("gas", 2), None),
+        ({"burst_with_tolerance_mpa": 14.5}, ("gas", 3), 730),
+        ({"burst_with_tolerance_mpa": 9.9}, ("liquid", 1), 0),
+        ({"burst_with_tolerance_mpa": 11.0}, ("liquid", 1), 180),
+        ({"depth_pct": 45.0, "length_mm": 40.0, "width_mm": 40.0}, ("liquid", 1), 180),
+        ({"depth_pct": 45.0, "length_mm": 40.0}, ("liquid", 1), None),
+    ],
+)
+def test_the_presets_apply_with_tolerance(change, criteria, days):
+    found = plan(change, criteria=criteria)
+    assert [(day - RUN).days for day in found["dig_by"]] == ([] if days is None else [days])
+
+
+def test_a_joint_is_due_before_the_year_that_passes_its_target():
+    found = plan({}, {}, rupture_rates=[[0, 1e-4, 5e-4, 2e-3, 3e-3, 4e-3], [0, *[9e-4] * 5]], today=date(2025, 1, 1))
+    assert found[["joint", "dig_by", "overdue"]].to_numpy().tolist() == [["0", date(2024, 2, 29), True]]
+    assert "a burst in year 3 is 0.002" in found["reason"][0]
+
+
+def test_immediate_criteria_come_first_and_then_the_greater_risk():
+    rates = [[0.01] * 6, [0.1] * 6, [0.0] * 6]
+    assert plan({}, {}, {"depth_pct": 85.0}, rupture_rates=rates)["joint"].tolist() == ["2", "1", "0"]
+
+
+def test_a_recoated_anomaly_is_left_out_with_a_warning():
+    with pytest.warns(Caution, match="row 2 .*A coating adds no strength"):
+        assert plan({"depth_pct": 79.0, "status": "repaired", "repair": "recoat", "is_repaired": True}).empty

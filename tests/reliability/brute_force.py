@@ -1,0 +1,87 @@
+"""A small line whose depths have a closed form, and a plain simulation of it that shares no code with the estimator."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from pitcast.burst.assessment import LinePipe
+from pitcast.growth.outlook import LEVELS_PCT, SURE, Outlook
+from pitcast.reliability.joints import Conditions, segment_risk
+from pitcast.reliability.rollup import roll_up
+
+DIAMETER, WALL, SMYS, SMTS, YEARS = 508.0, 7.14, 359.0, 455.0, 11
+UNITS = pd.DataFrame(
+    [
+        ("a", 1, "cluster", 160.0, 0.5, 42.0, 1.5),
+        ("a", 1, "cluster", 160.0, 0.5, 35.0, 2.5),
+        ("a", 2, "isolated", 15.0, 0.95, 55.0, 3.0),
+        ("b", 3, "isolated", 30.0, 0.3, 60.0, 2.6),
+        ("c", 4, "cluster", 400.0, 0.9, 30.0, 1.0),
+        ("d", 5, "isolated", 60.0, 0.99, 58.0, 2.8),
+    ],
+    columns=["joint", "cluster", "kind", "length_mm", "p_id", "depth", "rate"],
+).assign(defect=range(6), wall_mm=WALL, smys_mpa=np.nan, depth_scale=1.0)
+
+
+def depth_moments(units):
+    """Of a normal depth, by unit and year."""
+    years = np.arange(YEARS)
+    return units["depth"].to_numpy()[:, None] + units["rate"].to_numpy()[:, None] * years, 5.0 + 0.5 * years
+
+
+def estimated(units=UNITS, pressure_mpa=6.0, shared=0.6, seed=1, segments=None, **conditions):
+    mean, sd = depth_moments(units)
+    scores = ((mean[..., None] - LEVELS_PCT) / sd[:, None]).clip(-SURE, SURE).astype(np.float32)
+    outlook = Outlook(units["defect"].to_numpy(), np.arange(len(units)), scores, mean, shared)
+    joints = pd.DataFrame({"joint": list("abcd"), "segment": segments or "all", "length_m": 12.0})
+    settings = Conditions(LinePipe(DIAMETER, SMYS, SMTS), pressure_mpa, **conditions)
+    risks = {
+        name: segment_risk(units[units["joint"].isin(own["joint"])], outlook, settings, seed)
+        for name, own in joints.groupby("segment")
+    }
+    survival = {name: risk.survival for name, risk in risks.items()}
+    table = roll_up("line", [risk.joints for risk in risks.values()], survival, joints, seed)
+    return table.set_index(["level", "id", "year", "mode"]).sort_index()
+
+
+def _gumbel(rng, mean, cov, size):
+    scale = mean * cov * np.sqrt(6) / np.pi
+    return rng.gumbel(mean - 0.5772157 * scale, scale, size)
+
+
+def _lognormal(rng, mean, sd, size):
+    shape = np.sqrt(np.log(1 + (sd / mean) ** 2))
+    return stats.lognorm(shape, scale=mean / np.exp(shape**2 / 2)).rvs(size, random_state=rng)
+
+
+def simulated(trials, units=UNITS, pressure_mpa=6.0, shared=0.6):
+    """For each joint, the year (or `YEARS`) and the mode (0 to 2) of its first failure in each trial."""
+    rng, (mean, sd) = np.random.default_rng(0), depth_moments(units)
+    pressure, common = pressure_mpa * _gumbel(rng, 1.02, 0.02, (trials, 1)), rng.normal(size=(trials, 1))
+    first = {}
+    for joint, own in units.groupby("joint"):
+        wall, error = WALL * rng.normal(1, 0.015, (trials, 1)), _gumbel(rng, 1.297, 0.258, (trials, 1))
+        strength, tensile = (
+            s * m * rng.normal(1, v, (trials, 1)) for s, m, v in ((SMYS, 1.11, 0.034), (SMTS, 1.12, 0.03))
+        )
+        times, modes = [], []
+        for _, members in own.groupby("cluster"):
+            cluster = members.iloc[0]
+            type_one = (1.01, 0.30) if cluster["kind"] == "cluster" else (1.32, 0.86)
+            ratios = _lognormal(rng, *type_one, (trials, 1)), _lognormal(rng, 2.89, 3.55, (trials, 1))
+            length = cluster["length_mm"] * np.where(rng.random((trials, 1)) < cluster["p_id"], *ratios)
+            z = (length + _lognormal(rng, 3.0, 1.5, (trials, 1)) * np.arange(YEARS)) ** 2 / (DIAMETER * wall)
+            folias = np.where(z > 50, 3.3 + 0.032 * z, np.sqrt(np.abs(1 + 0.6275 * z - 0.003375 * z**2)))
+            for unit in members.index:
+                score = shared * common + np.sqrt(1 - shared**2) * rng.normal(size=(trials, 1))
+                depth = (mean[unit] + sd * score).clip(0, 100) / 100
+                holds = (
+                    error * 2 * wall / DIAMETER * (strength + 68.95) * (1 - 0.85 * depth) / (1 - 0.85 * depth / folias)
+                )
+                bursts, runs = holds < pressure, 1.8 * wall * tensile / (folias * DIAMETER) <= pressure
+                fails = bursts | (depth >= 1)
+                year = np.where(fails.any(axis=1), fails.argmax(axis=1), YEARS)
+                times.append(year + rng.random(trials))
+                modes.append((bursts * (1 + runs))[np.arange(trials), year.clip(max=YEARS - 1)])
+        first[joint] = np.min(times, axis=0).astype(int), np.choose(np.argmin(times, axis=0), modes)
+    return first

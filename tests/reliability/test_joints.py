@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pitcast.reliability import MODES
+from tests.reliability.brute_force import UNITS, estimated, simulated
+
+TRIALS = 200_000
+
+
+@pytest.fixture(scope="module")
+def table():
+    return estimated()
+
+
+def test_joints_and_the_line_agree_with_a_plain_simulation_in_every_mode(table):
+    first = simulated(TRIALS)
+    for year in (0, 4, 10):
+        for place, mode in enumerate(MODES):
+            failed = {j: (when <= year) & ((how == place) | (mode == "any")) for j, (when, how) in first.items()}
+            chances = {("joint", joint): each.mean() for joint, each in failed.items()}
+            for key, chance in {**chances, ("line", "line"): np.any(list(failed.values()), axis=0).mean()}.items():
+                ours = table.loc[(*key, year, mode)]
+                error = np.hypot(ours["se"], np.sqrt((chance + 1 / TRIALS) / TRIALS))
+                assert abs(ours["probability"] - chance) < 4 * error + 0.01 * chance, (key, year, mode)
+    assert table.loc["line", "line", 10]["probability"].min() > 0.02  # so every mode was put to the test
+
+
+def test_the_modes_of_a_joint_add_up(table):
+    by_mode = table.loc["joint", "probability"].unstack()
+    np.testing.assert_allclose(by_mode[list(MODES[:3])].sum(axis=1), by_mode["any"], rtol=1e-9)
+
+
+def test_more_segments_do_not_change_the_line(table):
+    divided = estimated(segments=["one", "one", "two", "three"])
+    np.testing.assert_allclose(divided.loc["line", "probability"], table.loc["line", "probability"], rtol=1e-9)
+
+
+@settings(max_examples=12)
+@given(st.sampled_from(["depth", "length_mm", "pressure", "repair"]), st.integers(0, 5), st.floats(1.02, 1.25))
+def test_worse_is_never_safer(table, what, unit, factor):
+    units = UNITS.drop(unit) if what == "repair" else UNITS.copy()
+    if what in units:
+        units.loc[units["cluster"] == units["cluster"][unit], what] *= factor
+    changed = estimated(units, 6.0 * (factor if what == "pressure" else 1))["probability"].xs("any", level="mode")
+    rise = (changed - table["probability"].xs("any", level="mode")).dropna()
+    assert (rise * (-1 if what == "repair" else 1)).min() >= -1e-12
+    assert changed.groupby(["level", "id"]).diff().min() >= 0
+
+
+def test_with_no_pressure_only_leaks_remain():
+    last = estimated(pressure_mpa=0.0).loc["line", "line", 10]["probability"]
+    assert last["small_leak"] > 0.05
+    assert last["large_leak"] == last["rupture"] == 0
+
+
+def test_the_annual_rate_is_given_survival(table):
+    line = table.loc["line", "line"].xs("any", level="mode")
+    assert 1 - np.prod(1 - line["annual"]) == pytest.approx(line["probability"].iloc[-1])
+    np.testing.assert_allclose(line["per_km_year"], line["annual"] / 0.048)

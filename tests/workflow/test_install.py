@@ -1,0 +1,53 @@
+"""pitcast installed outside the checkout. The new environment borrows this one's dependencies, but not its pitcast."""
+
+import re
+import shutil
+import sys
+import sysconfig
+import tomllib
+
+import pytest
+import yaml
+
+from tests.commands import ROOT, call
+
+PACKAGED = ("pyproject.toml", "README.md", "Snakefile", "src", "workflow", "envs")
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("repository")
+    for name in (*PACKAGED, ".gitignore"):
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
+    call("git", "init", "-q", cwd=folder)
+    call("git", "add", ".", cwd=folder)
+    call("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-qm", "All", cwd=folder)
+    return folder
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_an_installed_pitcast_works_in_a_folder_with_a_space(repository, tmp_path, origin):
+    environment, work = tmp_path / "my env", tmp_path / "my work"
+    call(sys.executable, "-m", "venv", "--without-pip", environment)
+    (packages,) = environment.glob("lib/*/site-packages")
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    python, offline = environment / "bin" / "python", ("--no-deps", "--no-build-isolation", "--no-index")
+    source = f"git+{repository.as_uri()}"
+    if origin == "wheel":
+        call(python, "-m", "pip", "wheel", *offline, "--wheel-dir", tmp_path, repository)
+        (source,) = tmp_path.glob("*.whl")
+    call(python, "-m", "pip", "install", *offline, "--ignore-installed", source)
+    assert call(python, "-c", "import pitcast; print(pitcast.__file__)", cwd=tmp_path).stdout.startswith(str(packages))
+    call(environment / "bin" / "pitcast", "simulate", work, "--pits", 60, "--joints", 30, "--digs", 0)
+    (study,) = work.glob("*.yaml")
+    call(environment / "bin" / "pitcast", "run", study.name, cwd=work)
+    assert "Dig plan for simulated" in (work / "results" / "report.html").read_text()
+
+
+def test_the_conda_environment_pins_what_the_package_needs():
+    pinned = set((ROOT / "envs" / "requirements.txt").read_text().splitlines())
+    conda = yaml.safe_load((ROOT / "envs" / "pitcast.yaml").read_text())["dependencies"][-1]["pip"]
+    needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert set(conda) <= pinned
+    assert [pin.split("==")[0] for pin in conda] == [re.split("[<>]", each)[0] for each in needed]
