@@ -11,8 +11,14 @@ from pitcast.study.criteria import preset
 
 RUN = date(2022, 3, 1)
 SOUND = {
-    **{"run": "2022", "distance_m": 1.0, "clock_deg": 90.0, "depth_pct": 20.0, "tolerance_pct": 10.0, "wall_mm": 8.0},
-    **{"length_mm": 20.0, "width_mm": 20.0, "burst_mpa": 16.0, "burst_with_tolerance_mpa": 15.5},
+    **{"run": "2022", "distance_m": 1.0, "clock_deg": 90.0, "depth_pct": 20.0, "wall_mm": 8.0},
+    **{
+        "length_mm": 20.0,
+        "width_mm": 20.0,
+        "burst_mpa": 16.0,
+        "burst_with_tolerance_mpa": 15.5,
+        "criteria_burst_mpa": 15.5,
+    },
     **{"status": "active", "repair": None, "is_repaired": False},
 }
 
@@ -21,6 +27,7 @@ def plan(*changes, rupture_rates=(), criteria=("gas", 1), today=RUN):
     """A joint for each anomaly, at a MAOP of 10 MPa."""
     anomalies = pd.DataFrame([SOUND | change for change in changes])
     anomalies = anomalies.assign(row=anomalies.index + 2, defect=anomalies.index, joint=anomalies.index.astype(str))
+    anomalies["criteria_depth_pct"] = anomalies["depth_pct"] + 10
     cumulative = np.zeros((len(anomalies), 6, len(MODES)))
     for joint, rates in enumerate(rupture_rates):
         cumulative[joint, :, 2:] = 1 - np.cumprod(1 - np.array(rates))[:, None]
@@ -38,12 +45,12 @@ def plan(*changes, rupture_rates=(), criteria=("gas", 1), today=RUN):
     [
         ({"depth_pct": 71.0}, ("gas", 1), 0),
         ({"depth_pct": 70.0}, ("gas", 1), None),
-        ({"burst_with_tolerance_mpa": 11.0}, ("gas", 1), 0),
-        ({"burst_with_tolerance_mpa": 13.8}, ("gas", 2), 730),
-        ({"burst_with_tolerance_mpa": 14.5}, ("gas", 2), None),
-        ({"burst_with_tolerance_mpa": 14.5}, ("gas", 3), 730),
-        ({"burst_with_tolerance_mpa": 9.9}, ("liquid", 1), 0),
-        ({"burst_with_tolerance_mpa": 11.0}, ("liquid", 1), 180),
+        ({"criteria_burst_mpa": 11.0}, ("gas", 1), 0),
+        ({"criteria_burst_mpa": 13.8}, ("gas", 2), 730),
+        ({"criteria_burst_mpa": 14.5}, ("gas", 2), None),
+        ({"criteria_burst_mpa": 14.5}, ("gas", 3), 730),
+        ({"criteria_burst_mpa": 9.9}, ("liquid", 1), 0),
+        ({"criteria_burst_mpa": 11.0}, ("liquid", 1), 180),
         ({"depth_pct": 45.0, "length_mm": 40.0, "width_mm": 40.0}, ("liquid", 1), 180),
         ({"depth_pct": 45.0, "length_mm": 40.0}, ("liquid", 1), None),
     ],

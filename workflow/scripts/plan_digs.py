@@ -10,7 +10,7 @@ from pitcast.tables import read_table, write_table
 params, output = snakemake.params, snakemake.output
 with job(snakemake.log[0], output.notes):
     boxes, defects, joints, assessment, reliability, shares = map(read_table, snakemake.input)
-    anomalies = assessed_anomalies(boxes, defects, assessment, params.model, params.tolerances)
+    anomalies = assessed_anomalies(boxes, defects, assessment, params.model)
     listed = pd.DataFrame.from_dict(params.limits, orient="index")
     limits = joints.set_index("joint")[["segment"]].join(listed, on="segment").fillna(params.limits[""])
     limits["design_factor"], criteria = params.design_factor, [Criterion(**rule) for rule in params.criteria]

@@ -32,11 +32,14 @@ def assess(
     """One row for each corrosion record and model. A varying pressure is given by `row`.
 
     `tolerance_pct` serves where the listing gives none. Only depth takes a tolerance, as in vendors' own columns.
+    Where a vendor's depth with tolerance is not the plain sum, the criteria take the deeper.
     """
     records = survey.listing[survey.listing["kind"].isin(CORROSION)]
     pipe, length_mm = line.at(records), records["length_mm"].to_numpy()
     depth = records["depth_pct"].to_numpy() / 100
-    with_tolerance = np.minimum(depth + records["tolerance_pct"].fillna(tolerance_pct).to_numpy() / 100, 1.0)
+    added_pct = records["depth_pct"] + records["tolerance_pct"].fillna(tolerance_pct)
+    with_tolerance = records["depth_with_tolerance_pct"].fillna(added_pct).clip(upper=100).to_numpy() / 100
+    deeper = np.maximum(with_tolerance, added_pct.clip(upper=100).to_numpy() / 100)
     operating_mpa = pd.Series(pressure_mpa, index=records["row"]).to_numpy()
     tables = []
     for name, model in MODELS.items():
@@ -51,6 +54,8 @@ def assess(
             "safe_mpa": design_factor * burst_mpa,
             "erf": erf,
             "burst_with_tolerance_mpa": model.burst_mpa(pipe, with_tolerance, length_mm),
+            "criteria_depth_pct": 100 * deeper,
+            "criteria_burst_mpa": model.burst_mpa(pipe, deeper, length_mm),
             "out_of_range": depth > model.deepest,
         }
         tables.append(pd.DataFrame(columns))

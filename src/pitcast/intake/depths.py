@@ -56,6 +56,13 @@ def read_tolerance_pct(table: Table, wall_mm: Floats) -> Floats:
     return agreed(table, "tolerance", read)
 
 
+def read_depth_with_tolerance_pct(table: Table, wall_mm: Floats, depth_pct: Floats) -> Floats:
+    """The vendor's own sum, which is the depth that its pressures with tolerance are worked out at."""
+    nowhere = np.zeros(len(table), dtype=bool)
+    sum_pct = agreed(table, "depth_with_tolerance", lambda field: _percent(table, field, wall_mm, nowhere))
+    return np.where(sum_pct > depth_pct, sum_pct, np.nan)
+
+
 def _percent(table: Table, field: Field, wall_mm: Floats, needed: Flags) -> Floats:
     values, stated = table.numbers(field, needed)
     telling = np.isfinite(values) & (values != 0) & (needed if needed.any() else True)
@@ -91,7 +98,7 @@ def _percent_or_fraction(table: Table, field: Field, values: Floats, telling: Fl
     table.refuse(bare & (values > 1), field, "is more than the wall, in a column of fractions", remedy)
     notes.assume(f"{table.sheet.place}: {field.label} holds fractions, so 0.25 is read as 25% of wall.")
     table.used[field.index] = f"{field.meaning}, as a fraction"
-    return np.where(bare | (values == 0), 100 * values, values)
+    return 100 * values if suffixes is None else np.where(suffixes.has_text, values, 100 * values)
 
 
 def _fitting_units(values: Floats, wall_mm: Floats) -> list[str]:

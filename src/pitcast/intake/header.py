@@ -15,12 +15,14 @@ _LENGTHS, _SHARES = tuple(MM_PER), ("%", "fraction")
 UNITS_OF: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("distance", "end_distance", "weld_distance", "offset", "downstream_offset"), _LENGTHS),
     **dict.fromkeys(("joint_length", "wall", "length", "width", "diameter"), _LENGTHS),
-    **dict.fromkeys(("depth", "remaining_wall", "tolerance"), _SHARES + _LENGTHS),
+    **dict.fromkeys(("depth", "remaining_wall", "tolerance", "depth_with_tolerance"), _SHARES + _LENGTHS),
     **dict.fromkeys(("smys", "pressure"), tuple(MPA_PER)),
     "clock": ("degrees", "hours", "minutes"),
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_DATUM = re.compile(r"[-+]?[\d.,:/ -]*\d[\d.,:/ %-]*")
+_DATUM = re.compile(r"[-+]?[\d.,:/ -]*\d[\d.,:/ %-]*(?:[^\W\d]{1,4}|[\"'°])?")
+_MEASURED = re.compile(r"[-+]?[\d ]*\d[.,:]\d.{0,15}")
+"""No header has a cell like this, so a row with one is not swallowed as its lower part."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,8 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, hints: Mapping[str, Column
         for last in range(first, min(first + 3, len(rows))):
             is_title = any(cell.endswith(":") or cell[:1].isdigit() for cell in rows[first])
             is_units = last > first and _is_row_of_units(rows[last], vocabulary)
-            if not (wordy[last] or is_units) or (last > first and is_title and not is_units):
+            is_record = last > first and any(_MEASURED.fullmatch(cell) for cell in rows[last])
+            if not (wordy[last] or is_units) or is_record or (last > first and is_title and not is_units):
                 break
             header = Header(first + 1, last + 1, _stacked(rows[first : last + 1], vocabulary, named))
             known = [field for field in header.fields if field.meaning]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ from pitcast.study.sources import ListingSource
 COLUMNS = [
     *("row", "kind", "distance_m", "wall_mm", "depth_pct", "tolerance_pct", "length_mm", "width_mm", "clock_deg"),
     *("surface", "cluster_row", "joint_number", "joint_length_m", "offset_m", "smys_mpa", "repair", "feature"),
-    *("comment", "sheet"),
+    *("comment", "sheet", "depth_with_tolerance_pct"),
 ]
 
 
@@ -138,12 +139,24 @@ def _add_sizes(records: pd.DataFrame, tables: list[Table], corrosion: np.ndarray
         length_mm = 1000 * np.abs(positions.read_end_m(table, None) - records["distance_m"].to_numpy()[: len(table)])
     if corrosion.any() and np.isnan(length_mm[corrosion]).all():
         raise table.ask_column("length")
-    sizes = {
+    sizes: dict[str, Any] = {
         "depth_pct": depths.read_depth_pct(table, walls[0], corrosion) if depths.depth_fields(table) else np.nan,
         "length_mm": length_mm,
         "width_mm": measures.read_size_mm(table, "width", corrosion),
         "clock_deg": read_clock_deg(table, corrosion),
     }
+    sizes["depth_with_tolerance_pct"] = depths.read_depth_with_tolerance_pct(table, walls[0], sizes["depth_pct"])
     records[list(sizes)] = pd.DataFrame(sizes).round(6).reindex(records.index)
     tolerances = [depths.read_tolerance_pct(each, wall) for each, wall in zip(tables, walls, strict=False)]
     records["tolerance_pct"] = joints.carry_down(records, np.concatenate(tolerances))
+    added_pct = (records["depth_with_tolerance_pct"] - records["depth_pct"]).where(records["depth_pct"] > 0).round(6)
+    is_capped = records["depth_with_tolerance_pct"] >= 99
+    records["tolerance_pct"] = records["tolerance_pct"].fillna(added_pct.mask(is_capped))
+    if (
+        differing := (((added_pct - records["tolerance_pct"]).abs() > 1.5) & ~is_capped).to_numpy()[: len(table)]
+        & corrosion
+    ).any():
+        notes.warn(
+            f"{table.at(differing)}: the depth with tolerance is not the depth plus the tolerance. Pressures with "
+            "tolerance follow the vendor's sum; the dig criteria take the deeper of the two."
+        )

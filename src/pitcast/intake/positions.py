@@ -30,7 +30,8 @@ def sort_out_places(table: Table) -> None:
             if units:
                 table.fields[field.index] = Field(field.index, field.header, "offset", units[-1], field.fit - 2)
     for field in table.candidates("offset"):
-        reach_m = np.abs(table.parsed(field).values) * MM_PER[field.unit or "ft"] / 1000
+        values, unit = table.numbers(field, needed=False)
+        reach_m = np.abs(values) * MM_PER[unit or "ft"] / 1000
         is_far = (reach_m > _LONGEST_JOINT_M).sum() > 0.5 * (reach_m > 0).sum()
         if is_far and field.fit < 99 and "relative" not in field.ideas:
             table.reassign(field, "weld_distance")

@@ -84,6 +84,9 @@ header_words:
 # A header means the first of these for which it holds all the ideas of one `needs` entry, and no idea beyond those,
 # `allows` and the fillers. Of several columns with one meaning, an earlier entry and the `prefers` ideas win.
 meanings:
+  depth_with_tolerance:
+    needs: [[depth, with, tolerance]]
+    allows: [loss, wall, feature, peak, run]
   tolerance:
     needs: [[depth, tolerance], [tolerance]]
     allows: [loss, wall, feature, peak, run]

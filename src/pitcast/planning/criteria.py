@@ -11,12 +11,11 @@ _LEAST_GENERAL_MM = 10.0
 def meeting_criteria(anomalies: pd.DataFrame, criteria: list[Criterion]) -> pd.DataFrame:
     """Each anomaly that meets one with the tool's tolerance, with the most urgent's `within_days` and `reason`.
 
-    `anomalies` have their sizes, `tolerance_pct`, `maop_mpa` and the columns of the assessment.
+    `anomalies` have their sizes, `maop_mpa`, `design_factor` and the columns of the assessment.
     """
     found = [anomalies[:0].assign(within_days=0, reason="", without_tolerance=False)]
-    depth_pct = (anomalies["depth_pct"] + anomalies["tolerance_pct"]).clip(upper=100)
     for criterion in criteria:
-        meets = _meets(anomalies, criterion, depth_pct, anomalies["burst_with_tolerance_mpa"])
+        meets = _meets(anomalies, criterion, anomalies["criteria_depth_pct"], anomalies["criteria_burst_mpa"])
         met = anomalies[meets]
         plainly = _meets(met, criterion, met["depth_pct"], met["burst_mpa"])
         reason = _in_words(criterion) + pd.Series(" with the tool's tolerance", met.index).mask(plainly, "")

@@ -16,15 +16,13 @@ _PRESSURES = ["burst_mpa", "burst_with_tolerance_mpa"]
 
 
 def assessed_anomalies(
-    boxes: pd.DataFrame, defects: pd.DataFrame, assessment: pd.DataFrame, model: str, tolerances: dict[str, float]
+    boxes: pd.DataFrame, defects: pd.DataFrame, assessment: pd.DataFrame, model: str
 ) -> pd.DataFrame:
-    """The records of each defect's last sighting, with their burst pressures and their defect's `status`."""
-    pressures = assessment.loc[assessment["model"] == model, ["run", "row", *_PRESSURES]]
-    anomalies = boxes.merge(pressures, on=["run", "row"]).merge(defects[["defect", "status", "repair"]], on="defect")
-    return anomalies[anomalies["joint"].notna() & (anomalies["status"] != "removed")].assign(
-        distance_m=anomalies["newest_m"],
-        tolerance_pct=anomalies["tolerance_pct"].fillna(anomalies["run"].map(tolerances).astype(float)),
-    )
+    """The records of each defect's last sighting, with their assessment and their defect's `status`."""
+    anomalies = boxes.merge(assessment[assessment["model"] == model], on=["run", "row"])
+    anomalies = anomalies.merge(defects[["defect", "status", "repair"]], on="defect")
+    anomalies["distance_m"] = anomalies["newest_m"]
+    return anomalies[anomalies["joint"].notna() & (anomalies["status"] != "removed")]
 
 
 def plan_digs(
@@ -40,7 +38,7 @@ def plan_digs(
     met = meeting_criteria(anomalies.join(limits, on="joint"), criteria)
     _warn_of_recoats(met)
     met = met[~met["is_repaired"]].assign(is_unseen=lambda rows: rows["status"] == "not_seen")
-    met = met.sort_values(["within_days", "is_unseen", "burst_with_tolerance_mpa", "row"]).drop_duplicates("joint")
+    met = met.sort_values(["within_days", "is_unseen", "criteria_burst_mpa", "row"]).drop_duplicates("joint")
     passed = passing_targets(reliability, limits)
     by_target = _with_governing(passed.dropna(subset="year").reset_index(), shares, anomalies)
     by_target["within_days"] = np.floor((by_target["year"] - 1) * DAYS_PER_YEAR).astype("int64")

@@ -21,6 +21,7 @@ Meaning = Literal[
     "depth",
     "remaining_wall",
     "tolerance",
+    "depth_with_tolerance",
     "length",
     "width",
     "clock",
