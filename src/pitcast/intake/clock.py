@@ -23,8 +23,14 @@ _ENOUGH = 12
 
 
 def read_clock_deg(table: Table, needed: Flags) -> Floats:
+    table.find_by_values("clock", lambda cells: np.isfinite(cells.translate(_time_in_degrees, float)))
     field = table.field("clock")
     if field is None:
+        if needed.any():
+            notes.warn(
+                f"{table.sheet.place}: no clock position was found, so its records match less surely. If there is one, "
+                f"set {table.key}.columns.clock to its header."
+            )
         return np.full(len(table), np.nan)
     column = table.column(field)
     clock_deg = replace(column, stored=None).translate(_time_in_degrees, float)

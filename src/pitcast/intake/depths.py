@@ -68,7 +68,10 @@ def _percent(table: Table, field: Field, wall_mm: Floats, needed: Flags) -> Floa
     telling = np.isfinite(values) & (values != 0) & (needed if needed.any() else True)
     if not telling.any():
         return values
-    unit = settle_unit(table, field, stated, _fitting_units(values[telling], wall_mm[telling]), _CHOICES)
+    fitting = _fitting_units(values[telling], wall_mm[telling])
+    if "%" in fitting and "wall, in mm" in table.used.values() and (values[telling] % 1 == 0).all():
+        fitting = ["%"]  # whole mils beside a wall in millimetres are nobody's practice
+    unit = settle_unit(table, field, stated, fitting, _CHOICES)
     if unit == "%" and field.fit < 100:
         return _as_depth(field, _percent_or_fraction(table, field, values, telling))
     if unit in MM_PER:

@@ -102,15 +102,11 @@ def _joined(table: Table, fields: list[Field]) -> tuple[Column, Ideas]:
 
 def _kind_fields(table: Table) -> list[Field]:
     """The columns whose header says so or, failing those, one whose values are feature names."""
-    named = [field for field in table.candidates("kind") if np.isnan(table.parsed_sample(field)).any()]
-    for field in () if named or "kind" in table.source.columns else table.fields:
-        sample = table.column(field).take(slice(2000))
-        if field.meaning is None and "other" not in field.ideas and sample.has_text.any():
-            kinds = _kinds(Ideas.of(sample, table))
-            if kinds.among("weld", *_ANOMALIES).sum() > 0.5 * sample.filled.sum():
-                table.reassign(field, "kind")
-                return table.candidates("kind")
-    return sorted(named, key=lambda field: field.index)
+    for field in table.candidates("kind"):
+        if not np.isnan(table.parsed_sample(field)).any():
+            table.reassign(field, None)
+    table.find_by_values("kind", lambda sample: _kinds(Ideas.of(sample, table)).among("weld", *_ANOMALIES), share=0.5)
+    return sorted(table.candidates("kind"), key=lambda field: field.index)
 
 
 def read_features(table: Table, has_depth: Flags, starts_joint: Flags) -> tuple[pd.DataFrame, Labels]:
@@ -158,6 +154,7 @@ def _repairs(table: Table, named: Ideas, both: Ideas, kind: Labels) -> Labels:
 def _surfaces(table: Table, ideas: Ideas, is_anomaly: Flags) -> Labels:
     surface = ideas.first(_SURFACES)
     surface.put(~is_anomaly | (ideas.has("internal") & ideas.has("external")), "")
+    table.find_by_values("surface", lambda sample: Ideas.of(sample, table).first(_SURFACES).among(*_SURFACES))
     for field in table.candidates("surface")[:1]:
         asked: list[str] = [side for side in ("internal", "external") if side in field.ideas]
 
@@ -166,7 +163,7 @@ def _surfaces(table: Table, ideas: Ideas, is_anomaly: Flags) -> Labels:
             said |= {"1": {"yes"}, "0": {"none"}}.get(text, set())
             if len(asked) == 1 and said & {"yes", "none"} and not said & set(_SURFACES):
                 return asked[0] if "yes" in said else ({"internal", "external"} - set(asked)).pop()
-            if re.fullmatch("[IiEe]", text):
+            if re.fullmatch("[IiEeAaOo]", text):
                 return "internal" if text in "Ii" else "external"
             return next((name for name in _SURFACES if name in said), "")
 

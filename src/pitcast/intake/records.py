@@ -7,7 +7,7 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake import depths, measures, positions, sheets
+from pitcast.intake import depths, dig_units, measures, positions, sheets
 from pitcast.intake.book import Book
 from pitcast.intake.clock import read_clock_deg
 from pitcast.intake.dates import read_dates
@@ -38,6 +38,9 @@ def read_digs(
     if not table.header.meanings & {"depth", "remaining_wall"}:
         raise table.ask_column("depth")
     records, _ = _placed(table, surveys)
+    dig_units.settle_size_units(
+        table, dig_units.nearest_anomalies(records["run"].to_numpy(), records["distance_m"].to_numpy(), surveys)
+    )
     every = np.ones(len(table), dtype=bool)
     wall_mm = measures.read_wall_mm(table)
     wall_mm = np.where(np.isnan(wall_mm), records.pop("listed_wall_mm"), wall_mm)
@@ -97,11 +100,13 @@ def _placed(table: Table, surveys: list[Survey], whole_joints: bool = False) -> 
         if field is None:
             raise table.ask_column("date")
         table.refuse(np.isnat(dates), field, "is empty", "Fill in the day of the dig.")
+    runs = _runs(table, surveys, dates)
+    dig_units.settle_distance_unit(table, runs, surveys)
     places, unit = positions.read_positions(table, np.zeros(len(table), dtype=bool))
     records = pd.DataFrame(
         {
             "row": table.rows,
-            "run": pd.array(_runs(table, surveys, dates), dtype="str"),
+            "run": pd.array(runs, dtype="str"),
             "date": dates.astype("M8[s]"),
             "distance_m": places["distance_m"],
             "action": read_actions(table, action) if action else pd.array([None] * len(table), dtype="str"),

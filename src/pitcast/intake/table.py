@@ -1,6 +1,6 @@
 """A sheet under its header: the records, their numbers with units, and messages that point at a cell."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -46,6 +46,19 @@ class Table:
 
     def reassign(self, field: Field, meaning: str | None) -> None:
         self.fields[field.index] = replace(field, meaning=meaning)
+
+    def find_by_values(self, meaning: str, fits: Callable[[Column], Flags], share: float = 0.9) -> None:
+        """Where no header names it, give the meaning to the one column of unknown sense whose values fit."""
+        if self.field(meaning) or meaning in self.source.columns:
+            return
+        unknown = [field for field in self.fields if field.meaning is None and "other" not in field.ideas]
+        samples = {
+            field: self.column(field).take(np.flatnonzero(self.column(field).filled)[:2000]) for field in unknown
+        }
+        found = [field for field, cells in samples.items() if cells.has_text.any() and fits(cells).mean() > share]
+        if len(found) == 1 or (found and meaning == "kind"):
+            self.reassign(found[0], meaning)
+            notes.assume(f"{self.sheet.place}: {found[0].label} is taken for the {meaning}, to judge by its values.")
 
     def column(self, field: Field) -> Column:
         return self._columns[field.index]

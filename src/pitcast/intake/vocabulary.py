@@ -58,7 +58,12 @@ class Lexicon:
 
     def _lookup_once(self, phrase: str) -> list[str]:
         stems = (phrase[:end] for end in range(len(phrase), phrase.rfind(" ") + 1, -1))
-        return self._whole.get(phrase) or next((self._stems[stem] for stem in stems if stem in self._stems), [])
+        stem = next((stem for stem in stems if stem in self._stems), None)
+        if phrase in self._whole or stem is None:
+            return self._whole.get(phrase, [])
+        # What follows a stem may be a word of its own, as in Korrosionscluster.
+        endings = (phrase[start:] for start in range(len(stem), len(phrase) - 3))
+        return self._stems[stem] + next((self._whole[ending] for ending in endings if ending in self._whole), [])
 
     def _split(self, compound: str) -> list[str]:
         """Parts must be long enough to be no accident, but for a short ending such as -nr."""

@@ -5,22 +5,25 @@
 # Languages: English, Spanish, Portuguese, French, German and Russian.
 
 header_words:
-  distance: [distance, dist, distancia, distanz, entfernung, entf, abstand, расстояни*, расст, дистанци*, удален*]
+  distance: [distance, dist, distancia, distanz, entfernung, entf, abstand, abst, расстояни*, расст, дистанци*, удален*]
   odometer: [odometer, odo, odom, odometro, odometre, odometric*, hodometro, log, logdistanz, wheel count, wheelcount,
     chainage, station, stationing, absolute, abs, absolut*, absolue, cumulative, acumulada, cumulee, progresiva,
     progressiva, abscisa, abscisse, kp, pk, kilometraje, kilometrierung, stationierung, registro, registrada, wegstrecke,
     from launcher, from launch, одометр*, абсолютн*, абс, от камеры, от камеры пуска, от камеры запуска, пикет]
   relative: [relative, rel, relativ*, offset, относительн*, отн, смещени*]
   upstream: [upstream, u s, u s w, us, up, ups, prev, previous, preceding, usgw, ugw, usw, aguas arriba, anterior, montante,
-    amont, precedente, stromauf*, vorherig*, vorig*, предыдущ*, пред]
+    amont, precedente, stromauf*, vorherig*, vorh, vorig*, предыдущ*, пред]
   downstream: [downstream, d s, d s w, ds, down, next, dsgw, dgw, dsw, aguas abajo, posterior, siguiente, jusante, aval,
     suivante, stromab*, nachst*, следующ*, след]
   weld: [weld, welds, girth weld, girthweld, gw, gwd, u s w, d s w, usgw, ugw, usw, dsgw, dgw, dsw, soldadura, sold,
     solda, soudure, naht, rundnaht, schweissnaht, шов, шва, швов, стык*]
-  joint: [joint, joints, jt, jnt, j, pipe, spool, tube, tubo, junta, tramo, rohr, труб*, секци*]
+  joint: [joint, joints, jt, jnt, j, pipe, spool, tube, tubo, junta, tramo, cano, tuberia, troncon, virole, rohr,
+    труб*, секци*]
   number: [number, no, nr, num, nbr, n, id, numero, nro, nummer, номер, ident]
-  length: [length, len, lgth, lng, l, longitud, long, largo, comprimento, comp, compr, longueur, lange, laenge, длина, дл]
-  width: [width, wid, wdth, w, ancho, anchura, largura, larg, largeur, breite, ширина, шир]
+  length: [length, len, lgth, lng, l, longitud, long, largo, comprimento, comp, compr, longueur, lange, laenge, длина, дл,
+    axial extent, axial size, longitudinal extent, extensao, extension axial, протяженност*]
+  width: [width, wid, wdth, w, ancho, anchura, largura, larg, largeur, breite, ширина, шир, circumferential extent,
+    circ extent, circumferential length, circ length, circumferential size]
   depth: [depth, dep, dpth, d, d t, profundidad, profundidade, prof, profondeur, tiefe, глубин*, глуб]
   loss: [metal loss, wall loss, ml, loss, corrosion, perdida, perdida de metal, perda, perda de metal, perte,
     perte de metal, materialverlust, metallverlust, verlust, потер*, потеря металла, потери металла]
@@ -29,19 +32,19 @@ header_words:
   remaining: [remaining, rem, rwt, residual, remanente, restante, remanescente, residuelle, rest, verbleibend*,
     остаточн*, ост]
   nominal: [nominal, nom, nwt, tnom, nominale, nenn, номинальн*]
-  clock: [clock, o clock, oclock, orientation, orient, angle, angular, azimuth, orientacion, horaria, horario, hora, reloj,
+  clock: [clock, clk, o clk, oclk, o clock, oclock, orientation, orient, angle, angular, azimuth, orientacion, horaria, horario, hora, reloj,
     angulo, orientacao, horaire, heure, uhr, uhrzeit, umfangslage, umfangsposition, winkel, orientierung,
     circumferential position, circ pos, circ position, угол, углов*, ориентаци*, часов*]
   position: [position, pos, location, loc, posicion, ubicacion, localizacion, posicao, localizacao, localisation, lage,
     положени*, расположени*]
-  kind: [type, kind, event, description, desc, identification, classification, class, category, code, name, tipo,
+  kind: [type, kind, event, description, desc, identification, classification, class, category, code, name, call, tipo,
     evento, descripcion, identificacion, descricao, identificacao, evenement, nature, designation, typ, art, ereignis,
     beschreibung, bezeichnung, identifikation, тип, вид, описание, наименование, идентификаци*, характер]
   feature: [feature, features, anomaly, anomalies, anom, defect, indication, component, item, anomalia, defecto,
     indicacion, caracteristica, defeito, ocorrencia, anomalie, defaut, element, merkmal, fehler, befund, anzeige,
     особенност*, дефект*, аномали*]
   surface: [surface, surf, side, id od, od id, int ext, ext int, i e, internal external, external internal, radial,
-    wall side, superficie, lado, cara, face, cote, peau, oberflache, oberflaeche, seite, wandseite, innen aussen,
+    wall side, rad pos, superficie, lado, cara, face, cote, peau, oberflache, oberflaeche, seite, wandseite, innen aussen,
     поверхност*, сторона]
   internal: [internal, int, interno, interna, interne, innen, внутр*]
   external: [external, ext, externo, externa, externe, aussen, наруж*, внеш*]
@@ -73,7 +76,7 @@ header_words:
   other: [dent, dents, ovality, reduction, seam, long seam, longitudinal weld, sw, lw, spiral, cover, burial, water, agm,
     marker, valve, gps, latitude, longitude, lat, northing, easting, elevation, height, altitude, velocity, speed, tool,
     erf, rpr, burst, pburst, psafe, safe, b31g, rstreng, growth, rate, dimension class, dimension classification,
-    pof class, per, count, coating, bend, crack, allowable, critical, predicted, abolladura, costura, longitudinal seam,
+    pof class, per, count, coating, bend, crack, allowable, critical, forecast, projected, abolladura, costura, longitudinal seam,
     tapada, amassamento, mossa, enfoncement, couverture, delle, beule, langsnaht, uberdeckung, вмятин*, продольн*,
     залегани*, маркер*, репер*, кбд]
   filler: [of, the, at, on, in, a, al, de, del, do, da, du, la, le, el, en, em, der, des, zur, zum, point, punto, ponto,
@@ -95,7 +98,7 @@ meanings:
     allows: [wall, feature, field, run]
   depth:
     needs: [[depth], [loss]]
-    allows: [loss, wall, nominal, peak, feature, field, run]
+    allows: [loss, wall, nominal, peak, feature, field, run, from]
     prefers: [peak]
   joint_length:
     needs: [[joint, length], [weld, length]]
@@ -201,7 +204,7 @@ feature_words:
     perda de material, perte de metal, perte d epaisseur, manque de metal, piqure*, korrosion*, metallverlust,
     materialverlust, wanddickenverlust, wanddickenminderung, lochfrass, корроз*, потеря металла, потери металла, каверна,
     язва, питтинг]
-  cluster: [cluster, clusters, clus, cls, cocl, mlcl, agrupacion, agrupamiento, grupo, agrupamento, colonia, amas, groupe,
+  cluster: [cluster, clusters, group, grouping, colony, clus, cls, cocl, mlcl, agrupacion, agrupamiento, grupo, agrupamento, colonia, amas, groupe,
     groupement, gruppe, кластер*, групп*]
   manufacturing: [manufactur*, mfg, mfr, manuf, mill, mian, miac, lamination, lami, inclusion, grinding, grin, spalling,
     spal, arc strike, arcs, artd, fabricacion, manufactura, laminacion, fabricacao, laminacao, fabrication, dedoublure,
@@ -214,7 +217,8 @@ feature_words:
   gouge: [gouge, goug, mechanical damage, entalla, sulco, griffure, riefe, риска, задир]
   anomaly: [anomaly, anom, defect, indication, irregularity, anomalia, defecto, defeito, anomalie, defaut, fehler,
     аномали*, дефект*, gwan, lwan, swan]
-  sleeve: [sleeve*, clamp, wslb, wsle, camisa, encamisado, manguito, abrazadera, luva, dupla calha, manchon*, manschette,
+  sleeve: [sleeve*, clamp, wslb, wsle, camisa, encamisado, manguito, abrazadera, refuerzo, media cana, bracadeira,
+    luva, dupla calha, manchon*, manschette,
     muffe, муфт*]
   wrap: [wrap, wrapped, composite, composite sleeve, clock spring, clockspring, cslb, csle, compuesto, envolvente,
     composito, manchon composite, wickel*, komposit*, композит*]
@@ -224,8 +228,8 @@ feature_words:
     austausch, вырез*, замен*]
   repair: [repair, repaired, repa, patch, wdpb, wdpe, reparacion, reparad*, reparo, reparation, repare, reparee,
     reparatur, repariert, ремонт*, отремонтирован*]
-  start: [start, begin, beginning, wslb, cslb, cotb, wdpb, inicio, comienzo, debut, anfang, beginn, начало]
-  end: [end, wsle, csle, cote, wdpe, fin, final, fim, ende, конец, окончание]
+  start: [start, begin, beginning, beg, wslb, cslb, cotb, wdpb, inicio, comienzo, debut, anfang, beginn, начало]
+  end: [end, stop, finish, wsle, csle, cote, wdpe, fin, final, fim, ende, конец, окончание]
   # With one of these, a comment does not say that the anomaly has been repaired.
   doubt: [not, "no", non, un, never, without, to be, to repair, for repair, recommend*, requir*, need*, planned, pending,
     scheduled, proposed, candidate, consider, possibl*, probabl*, maybe, should, must, immediate, due, near, adjacent,

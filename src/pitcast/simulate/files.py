@@ -24,7 +24,7 @@ Layout = Callable[[Survey, Path], tuple[str, int]]
 
 def write_study(line: SimulatedLine, folder: Path) -> Path:
     """Returns the study file. `truth/` holds the pit behind each row, and each pit's depth in each year."""
-    written = {s.name: layout(s, folder) for s, layout in zip(line.surveys, cycle(_LAYOUTS), strict=False)}
+    written = {s.name: layout(s, folder) for s, layout in zip(line.surveys, cycle(LAYOUTS), strict=False)}
     above = line.sightings["run"].map({run: rows for run, (_, rows) in written.items()})
     _write_csv(line.sightings.assign(row=line.sightings["row"] + above), folder / "truth" / "rows.csv")
     depths = {f"depth_pct_year_{year}": line.pipe.depth_pct(year) for year in range(line.scenario.horizon + 1)}
@@ -140,4 +140,4 @@ def _pof_text(survey: Survey, folder: Path) -> tuple[str, int]:
     return f"run-{survey.name}.csv", 0
 
 
-_LAYOUTS: tuple[Layout, ...] = (_imperial_workbook, _german_text, _pof_text)
+LAYOUTS: tuple[Layout, ...] = (_imperial_workbook, _german_text, _pof_text)

@@ -1,0 +1,38 @@
+"""Timing that the benchmarks share. Run each from the project's root, as `python -m benchmarks.<name>`."""
+
+import time
+import tracemalloc
+import warnings
+from dataclasses import replace
+
+from pitcast.notes import Note
+from pitcast.simulate.line import simulate_line
+from pitcast.simulate.scenario import DEFAULT_TOOLS, Scenario
+
+warnings.simplefilter("ignore", Note)
+
+
+def seconds(work, repeats=3):
+    """The least CPU time of a few tries."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def peak_mib(work):
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 2**20
+
+
+def line_of(anomalies, per_joint=2.5, digs=0, **settings):
+    """A simulated line whose newest run lists about this many anomalies."""
+    tools = tuple(replace(tool, digs=digs) for tool in DEFAULT_TOOLS)
+    return simulate_line(
+        Scenario(pits=round(anomalies / 0.64), joints=round(anomalies / per_joint), tools=tools, **settings)
+    )
