@@ -28,11 +28,11 @@ def tools(**changes):
     return tuple(replace(tool, **changes) for tool in DEFAULT_TOOLS)
 
 
-def matched(surveys, diameter_mm=508.0, digs=None, repairs=None, rule="6t"):
+def matched(surveys, diameter_mm=508.0, digs=None, repairs=None, rule="6t", verdicts=None):
     found = {(old.name, new.name): match_runs(old, new, diameter_mm) for old, new in combinations(surveys, 2)}
     runs = AlignedRuns(surveys, {pair: each.alignment for pair, each in found.items()})
     links = {pair: each.links for pair, each in found.items()}
-    return match_line(runs, links, diameter_mm, interaction_rule(rule), digs, repairs)
+    return match_line(runs, links, diameter_mm, interaction_rule(rule), digs, repairs, verdicts)
 
 
 def calibrated(surveys, line, seed=1):

@@ -25,7 +25,7 @@ def study(tmp_path_factory):
     path.write_text(text.replace("      2015:", "      2015.10:"))
     pitcast("run", path, "--until", "match")
     assert {file.name for file in (folder / "results" / file_name(NAME)).glob("*.parquet")} == {
-        *("welds.parquet", "matches.parquet", "defects.parquet", "joints.parquet")
+        *("welds.parquet", "matches.parquet", "defects.parquet", "joints.parquet", "digs.parquet")
     }
     pitcast("run", path)
     return path

@@ -1,7 +1,7 @@
 rule calibrate_tools:
     input:
         listings=for_runs(LISTING),
-        digs=WORK + "/digs.parquet",
+        digs=LINE + "/digs.parquet",
         histories=WORK + "/histories.parquet",
         defects=WORK + "/defects.parquet",
     output:

@@ -30,7 +30,7 @@ rule fit_growth:
     input:
         histories=WORK + "/histories.parquet",
         defects=LINE + "/defects.parquet",
-        digs=WORK + "/digs.parquet",
+        digs=LINE + "/digs.parquet",
         calibration=LINE + "/calibration.nc",
         line_fit=line_fit,
     output:

@@ -54,6 +54,7 @@ rule link_defects:
         links=for_runs(PAIRED + "/links.parquet", after_first),
         digs=records_of("digs"),
         repairs=records_of("repairs"),
+        verdicts=records_of("matches"),
     output:
         welds=LINE + "/welds.parquet",
         matches=LINE + "/matches.parquet",
@@ -61,7 +62,7 @@ rule link_defects:
         joints=WORK + "/joints.parquet",
         histories=WORK + "/histories.parquet",
         boxes=WORK + "/boxes.parquet",
-        digs=WORK + "/digs.parquet",
+        digs=LINE + "/digs.parquet",
         notes=NOTES + "/link_defects.json",
     params:
         runs=surveys(),

@@ -57,7 +57,7 @@ wildcard_constraints:
     run="[^/]+",
     segment="[^/]+",
     model=r"\w+",
-    records="digs|repairs",
+    records="digs|repairs|matches",
 
 
 def name_of(wildcards):

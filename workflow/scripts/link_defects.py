@@ -10,7 +10,7 @@ given, params, output = snakemake.input, snakemake.params, snakemake.output
 with job(snakemake.log[0], output.notes):
     surveys = read_surveys(given.listings, params.runs)
     runs = AlignedRuns(surveys, {pair: Alignment(welds) for pair, welds in read_by_pair(given.welds, surveys).items()})
-    records = {kind: read_table(path) for kind in ("digs", "repairs") for path in given[kind]}
+    records = {kind: read_table(path) for kind in ("digs", "repairs", "verdicts") for path in given[kind]}
     links, rule = read_by_pair(given.links, surveys), interaction_rule(params.interaction)
     for name, table in vars(match_line(runs, links, params.diameter_mm, rule, **records)).items():
         write_table(table, output[name])

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from pitcast.intake.records import READERS
 from pitcast.intake.vocabulary import load_vocabulary
+from pitcast.jobs.inputs import READERS
 from pitcast.jobs.running import job
 from pitcast.jobs.stored import read_surveys
 from pitcast.study.sources import Source

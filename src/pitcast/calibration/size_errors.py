@@ -9,12 +9,12 @@ from scipy.special import expit, ndtri
 
 from pitcast import notes
 from pitcast.arrays import Flags, Floats, lognormal
+from pitcast.matching.clusters import cluster_shapes
 from pitcast.study.interaction import Gap, InteractionRule
 
 PUBLISHED_COEFFICIENTS = (-7.56, 3.50)
 LENGTH_RATIOS = {"isolated": (1.32, 0.86), "cluster": (1.01, 0.30), "type_two": (2.89, 3.55)}
 """Mean and standard deviation of the true length over the reported one, which is lognormal."""
-LONGEST_ISOLATED_MM = 87.0
 LONGEST_CLUSTER_MM = 915.0
 _PUBLISHED_GAP = Gap(walls=6.0)
 
@@ -38,21 +38,11 @@ def true_length_mm(reported_mm: Floats, is_cluster: Flags, chance: Floats, kind_
 
 def classify(boxes: pd.DataFrame, rule: InteractionRule) -> pd.DataFrame:
     """One row for each `cluster` of `boxes`, lone anomalies included; `row` is its deepest record's."""
-    counted = boxes[boxes["counts"]].sort_values("depth_pct", ascending=False, kind="stable")
-    classes = counted.groupby("cluster").agg(run=("run", "first"), row=("row", "first"), members=("row", "size"))
-    whole = boxes.assign(is_vendors=boxes["kind"] == "cluster").groupby("cluster")
-    length_mm = (1000 * (whole["end_m"].max() - whole["start_m"].min())).round(3)
-    long_mm = boxes["length_mm"].quantile(0.9) if boxes["length_mm"].notna().any() else LONGEST_ISOLATED_MM
-    length_mm = length_mm.mask(whole["length_mm"].count() < whole.size(), length_mm.clip(lower=long_mm))
-    # Some vendors list a cluster as plain metal loss.
-    is_cluster = (classes["members"] > 1) | whole["is_vendors"].any() | (length_mm > LONGEST_ISOLATED_MM)
-    spacing = whole["spacing_over_wall"].min()
+    classes = cluster_shapes(boxes).drop(columns=["start_m", "end_m"])
     classes = classes.assign(
-        kind=pd.array(np.where(is_cluster, "cluster", "isolated"), dtype="str"),
-        length_mm=length_mm,
-        spacing_over_wall=spacing,
-        p_id=p_id(spacing.to_numpy()),
-        out_of_range=length_mm > LONGEST_CLUSTER_MM,
+        run=boxes.groupby("cluster")["run"].first(),
+        p_id=p_id(classes["spacing_over_wall"].to_numpy()),
+        out_of_range=classes["length_mm"] > LONGEST_CLUSTER_MM,
     )
     for run, rows in classes[classes["out_of_range"]].groupby("run")["row"]:
         notes.warn(

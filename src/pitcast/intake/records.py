@@ -12,6 +12,7 @@ from pitcast.intake.book import Book
 from pitcast.intake.clock import read_clock_deg
 from pitcast.intake.dates import read_dates
 from pitcast.intake.features import read_actions
+from pitcast.intake.header import Field
 from pitcast.intake.listing import Reading
 from pitcast.intake.table import Table
 from pitcast.intake.vocabulary import Vocabulary, load_vocabulary
@@ -136,16 +137,17 @@ def _runs(table: Table, surveys: list[Survey], dates: np.ndarray) -> np.ndarray:
     run_dates = np.array([survey.date for survey in surveys], dtype="M8[D]")
     by_date = names[np.maximum(np.searchsorted(run_dates, dates, side="right") - 1, 0)]
     field = table.field("run")
-    spelt = {name.casefold(): name for name in names}
-    named = table.text(field).translate(
-        lambda text: spelt.get(text.casefold(), spelt.get(text.removesuffix(".0"))), object
-    )
-    unnamed = ~table.text(field).filled
-    if field:
-        table.refuse(pd.isna(named) & ~unnamed, field, "is not a run of this line", f"Use {' or '.join(names)}.")
+    named, unnamed = named_runs(table, field, surveys), ~table.text(field).filled
     if unnamed.any() and len(surveys) > 1:
         notes.assume(f"{table.at(unnamed)}: no run is named, so distances are on the last run before the date.")
     return np.where(unnamed, by_date, named)
 
 
-READERS = {"digs": read_digs, "repairs": read_repairs}
+def named_runs(table: Table, field: Field | None, surveys: list[Survey]) -> np.ndarray:
+    """The run that each cell names; None for an empty one."""
+    spelt, column = {survey.name.casefold(): survey.name for survey in surveys}, table.text(field)
+    named = column.translate(lambda text: spelt.get(text.casefold(), spelt.get(text.removesuffix(".0"))), object)
+    if field:
+        remedy = f"Use {' or '.join(spelt.values())}."
+        table.refuse(pd.isna(named) & column.filled, field, "is not a run of this line", remedy)
+    return named

@@ -5,17 +5,20 @@ from functools import partial
 from pathlib import Path
 
 from pitcast.intake.listing import Reading, read_listing
-from pitcast.intake.records import READERS
+from pitcast.intake.records import read_digs, read_repairs
+from pitcast.intake.verdicts import read_verdicts
 from pitcast.intake.vocabulary import load_vocabulary
 from pitcast.study.settings import Study
 from pitcast.surveys import Survey
+
+READERS = {"digs": read_digs, "repairs": read_repairs, "matches": read_verdicts}
 
 
 def each_input(
     study: Study, name: str, folder: Path, runs: Collection[str] | None = None
 ) -> Iterator[tuple[str, Callable[[], Reading]]]:
     """The key of each run (or of those named), with a function that reads it; then, if every run has been read, the
-    same for the digs and repairs, which the runs place."""
+    same for the line's other files, which the runs place."""
     line, vocabulary = study.lines[name], load_vocabulary(folder / study.vocabulary if study.vocabulary else None)
     surveys = []
 

@@ -15,6 +15,7 @@ from pitcast.surveys import Survey
 
 CONFIDENT = 0.9
 _SLIP_MM = 200.0
+_PITS_PER_SIZE = 100
 _TOLERABLE_DECOY_SHARE = 0.2
 
 
@@ -45,9 +46,8 @@ def match_runs(older: Survey, newer: Survey, diameter_mm: float) -> RunMatch:
     if len(old) and len(new) and len((real := Candidates(old, new, diameter_mm)).first):
         model = fit_pair_model(real, diameter_mm, alignment.direction < 0)
         decoy = Candidates(_mirrored(old, newer), new, diameter_mm)
-        links, by_chance = _one_to_one(real, model), _one_to_one(decoy, model)
+        links, by_chance = _with_parts(real, decoy, model)
         confident, false = (int((found["probability"] >= CONFIDENT).sum()) for found in (links, by_chance))
-        links = pd.concat([links, _parts(real, decoy, model, links, by_chance)], ignore_index=True)
         summary |= {"matched": len(links), "confident": confident, "decoy_confident": false}
         summary |= {"axial_scatter_mm": model.axial_mm, "clock_scatter_deg": model.clock_scatter_deg}
         if false > max(_TOLERABLE_DECOY_SHARE * confident, 3):
@@ -101,32 +101,39 @@ def _one_to_one(candidates: Candidates, model: PairModel) -> pd.DataFrame:
     return _links(older[chosen], newer[chosen], probability, within=False)
 
 
-def _parts(
-    real: Candidates, decoy: Candidates, model: PairModel, links: pd.DataFrame, by_chance: pd.DataFrame
-) -> pd.DataFrame:
-    """Unmatched pits that lie in a far larger box of the other run: one vendor's cluster is another's five pits.
+def _with_parts(real: Candidates, decoy: Candidates, model: PairModel) -> list[pd.DataFrame]:
+    """The links of the real pair and of the decoy: one to one, and of pits that lie in a far larger box of the other
+    run, since one vendor's cluster is another's five pits.
 
-    The decoy tells what share of them would lie there by chance.
+    The decoy tells what share of the pits would lie in boxes of each size by chance.
     """
-    found = []
+    found = [[_one_to_one(candidates, model)] for candidates in (real, decoy)]
     for way, side in enumerate(("older", "newer")):
-        (chosen, inside), (_, false) = (
-            _enclosed(real, model, links, way, side),
-            _enclosed(decoy, model, by_chance, way, side),
-        )
-        probability = inside * (1 - (len(false) + 2) / (len(inside) + 2))
-        chosen = chosen[probability > 0.5]
-        found.append(
-            _links(real.a.anomaly[chosen], real.b.anomaly[chosen], probability[probability > 0.5], within=True)
-        )
-    return pd.concat(found)
+        enclosed = [_enclosed(candidates, model, way) for candidates in (real, decoy)]
+        spare = [pits[~pits[side].isin(links[0][side])] for pits, links in zip(enclosed, found, strict=True)]
+        steps = np.linspace(0, 1, min(len(spare[0]) // _PITS_PER_SIZE + 2, 6))[1:-1]
+        edges = np.quantile(spare[0]["area_mm2"], steps) if len(steps) else []
+        seen, false = (np.bincount(np.digitize(pits["area_mm2"], edges), minlength=len(edges) + 1) for pits in spare)
+        believed = (1 - (false + 2) / (seen + 2)).clip(min=0)
+        for pits, links in zip(enclosed, found, strict=True):
+            pits["probability"] *= believed[np.digitize(pits.pop("area_mm2"), edges)]
+            partner = pits[side].map(links[0].set_index(side)["newer" if way == 0 else "older"])
+            links.append(pits[partner.isna() | (partner == pits["newer" if way == 0 else "older"])])
+    return [_either_way(pd.concat(links)) for links in found]
 
 
-def _enclosed(
-    candidates: Candidates, model: PairModel, links: pd.DataFrame, way: int, side: str
-) -> tuple[Ints, Floats]:
-    small = (candidates.a, candidates.b)[way].anomaly
-    inside = candidates.containment(model)[way] * ~np.isin(small, links[side])
+def _either_way(links: pd.DataFrame) -> pd.DataFrame:
+    """Two boxes are of one defect if they are the same, or else if one is a part of the other: the odds add."""
+    pairs = links.assign(odds=links["probability"] / (1 + 1e-9 - links["probability"])).groupby(["older", "newer"])
+    joined = pairs.agg({"odds": "sum", "within": "all"}).query("odds > 1").reset_index()
+    return joined.assign(probability=joined["odds"] / (1 + joined["odds"])).drop(columns="odds")
+
+
+def _enclosed(candidates: Candidates, model: PairModel, way: int) -> pd.DataFrame:
+    """For each pit of the older (0) or the newer (1) run that likely lies in a box of the other, the likeliest."""
+    small, large = (candidates.a, candidates.b) if way == 0 else (candidates.b, candidates.a)
+    inside = candidates.containment(model)[way]
     likely = np.flatnonzero(inside > 0.5)
-    chosen = likely[best_in_group(small[likely], inside[likely])]
-    return chosen, inside[chosen]
+    chosen = likely[best_in_group(small.anomaly[likely], inside[likely])]
+    links = _links(candidates.a.anomaly[chosen], candidates.b.anomaly[chosen], inside[chosen], within=True)
+    return links.assign(area_mm2=(large.length_mm * large.width_mm)[chosen])

@@ -9,6 +9,8 @@ from pitcast.arrays import Floats, Ints, overlapping
 from pitcast.geometry import mm_per_degree, wrap_degrees
 from pitcast.study.interaction import InteractionRule
 
+LONGEST_ISOLATED_MM = 87.0
+"""The longest lone anomaly in the sizing thesis. A longer row is a cluster that its vendor lists as metal loss."""
 FAR_OVER_WALL = 60.0
 """Spacings are measured up to this many walls; P_ID is 0.999 there."""
 
@@ -46,3 +48,17 @@ def cluster_anomalies(corrosion: pd.DataFrame, rule: InteractionRule, diameter_m
     for side in (first, second):
         np.minimum.at(gap, side[separate], np.hypot(axial, around)[separate])
     return cluster, np.minimum(gap / wall, FAR_OVER_WALL)
+
+
+def cluster_shapes(records: pd.DataFrame) -> pd.DataFrame:
+    """By `cluster`: `members`, `kind` (`isolated` or `cluster`), its ends and length, its spacing, and the `row` and
+    `depth_pct` of its deepest member. Where a member has no length the cluster is taken to be a long one."""
+    counted = records[records["counts"]].sort_values("depth_pct", ascending=False, kind="stable").groupby("cluster")
+    shapes = counted.agg(row=("row", "first"), depth_pct=("depth_pct", "max"), members=("row", "size"))
+    whole = records.assign(is_vendors=records["kind"] == "cluster").groupby("cluster")
+    shapes = shapes.join(whole.agg({"start_m": "min", "end_m": "max", "spacing_over_wall": "min"}))
+    length_mm = (1000 * (shapes["end_m"] - shapes["start_m"])).round(3)
+    long_mm = records["length_mm"].quantile(0.9) if records["length_mm"].notna().any() else LONGEST_ISOLATED_MM
+    length_mm = length_mm.mask(whole["length_mm"].count() < whole.size(), length_mm.clip(lower=long_mm))
+    is_cluster = (shapes["members"] > 1) | whole["is_vendors"].any() | (length_mm > LONGEST_ISOLATED_MM)
+    return shapes.assign(kind=pd.array(np.where(is_cluster, "cluster", "isolated"), dtype="str"), length_mm=length_mm)

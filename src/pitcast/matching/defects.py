@@ -47,7 +47,8 @@ class AlignedRuns:
 def link_sightings(runs: AlignedRuns, links: dict[Pair, pd.DataFrame]) -> pd.DataFrame:
     """Every corrosion record of every run, with its `defect` and `probability`, and its ends on the newest odometer.
 
-    A link that passes over a run joins only a defect that was lost to one that had no past. `counts` is false for a
+    A link that passes over a run joins only a defect that was lost to one that had no past, unless it is confirmed.
+    `counts` is false for a
     cluster or member whose other side counts in its place.
     """
     records = pd.concat([_on_newest(runs, index) for index in range(len(runs.surveys))], ignore_index=True)
@@ -69,6 +70,7 @@ def link_sightings(runs: AlignedRuns, links: dict[Pair, pd.DataFrame]) -> pd.Dat
                 free = (span.transform("max").to_numpy()[older] == index) & (
                     span.transform("min").to_numpy()[newer] == index + gap
                 )
+                free |= np.asarray(links[pair].get("confirmed", False))
             first, second = np.append(first, older[free]), np.append(second, newer[free])
             np.fmax.at(probability, newer[free], links[pair]["probability"].to_numpy()[free])
     group = pd.Series(components(len(records), first, second))

@@ -7,8 +7,10 @@ import pandas as pd
 
 from pitcast.matching.clusters import cluster_anomalies
 from pitcast.matching.defects import AlignedRuns, Pair, deepest_of, last_sightings, link_sightings
+from pitcast.matching.dig_types import label_digs
 from pitcast.matching.digs import match_digs
 from pitcast.matching.status import defect_status
+from pitcast.matching.verdicts import link_with_verdicts
 from pitcast.matching.welds import number_welds
 from pitcast.study.interaction import InteractionRule
 
@@ -33,9 +35,10 @@ def match_line(
     rule: InteractionRule,
     digs: pd.DataFrame | None = None,
     repairs: pd.DataFrame | None = None,
+    verdicts: pd.DataFrame | None = None,
 ) -> MatchedLine:
-    sightings = link_sightings(runs, links)
-    dug = _with_defects(digs, runs, sightings)
+    sightings = link_sightings(runs, links) if verdicts is None else link_with_verdicts(runs, links, verdicts)
+    dug = label_digs(_with_defects(digs, runs, sightings), runs.surveys, rule, diameter_mm)
     boxes = _clustered(last_sightings(sightings), runs, diameter_mm, rule)
     deepest = deepest_of(boxes, ["defect"])
     defects = deepest[["defect", "joint", "cluster", "run", "row", "depth_pct", "length_mm", "clock_deg", "surface"]]

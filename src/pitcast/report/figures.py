@@ -93,7 +93,7 @@ def against_time(figure: Figure, results: LineResults) -> None:
 
 def unity_plots(figure: Figure, results: LineResults) -> None:
     fits = results["calibration"].set_index(["run", "parameter"])["mean"]
-    dug = results["work/digs"].dropna(subset="defect").astype({"defect": "int64"})[["defect", "run", "depth_pct"]]
+    dug = results["digs"].dropna(subset="defect").astype({"defect": "int64"})[["defect", "run", "depth_pct"]]
     dug = dug.merge(results["work/histories"], on=["defect", "run"], suffixes=("_field", ""))
     ends = np.array([0.0, 100.0])
     for axes, run in zip(figure.subplots(1, len(results.line.runs), squeeze=False)[0], results.line.runs, strict=True):

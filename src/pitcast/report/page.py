@@ -59,7 +59,7 @@ def _section(results: LineResults) -> dict[str, Any]:
         "settings": _table(results.settings(), units),
         "along": image(figures.along_the_line),
         "time": image(figures.against_time),
-        "unity": image(figures.unity_plots) if len(results["work/digs"]) else None,
+        "unity": image(figures.unity_plots) if len(results["digs"]) else None,
     }
 
 

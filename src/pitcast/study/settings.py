@@ -80,6 +80,7 @@ class Line(Section):
     wall_mm: Wall | None = Field(None, alias="wall", description="Where the listings give none.")
     digs: FileOrSource | None = Field(None, description="Field measurements: a file, or keys as for a run's file.")
     repairs: FileOrSource | None = Field(None, description="Repaired stretches: a file, or keys as for a run's file.")
+    matches: FileOrSource | None = Field(None, description="Matches that you confirm or reject, which override ours.")
     interaction: Interaction = Field(
         written("6t"), description="The gap that joins anomalies: 6t, 3t, 1 in x 6t, dnv, ..."
     )
@@ -146,7 +147,7 @@ class Line(Section):
     @property
     def records(self) -> dict[str, Source]:
         """The operator's own files that the line has, by key."""
-        given = {"digs": self.digs, "repairs": self.repairs}
+        given = {"digs": self.digs, "repairs": self.repairs, "matches": self.matches}
         return {key: source for key, source in given.items() if source}
 
     @property
