@@ -157,7 +157,8 @@ def latin_american(r):
         "Largo de caño (m)": r.joint_length_m,
         "Esp. nominal (pulg)": r.wall_mm / INCH,
         "Identificación": r.named(
-            "Soldadura circunferencial|Corrosión|Agrupación de corrosión|Anomalía de manufactura|Abolladura|Inicio refuerzo|Fin refuerzo"
+            "Soldadura circunferencial|Corrosión|Agrupación de corrosión|Anomalía de manufactura|"
+            "Abolladura|Inicio refuerzo|Fin refuerzo"
         ),
         "Pos. horaria": r.clock,
         "Prof. máx. (%)": r.depth_pct,
@@ -223,7 +224,8 @@ def brazilian_report(r):
         "Compr. tubo (m)": r.joint_length_m,
         "Esp. (mm)": r.wall_mm,
         "Tipo de ocorrência": r.named(
-            "Solda circunferencial|Corrosão|Agrupamento de corrosão|Defeito de fabricação|Mossa|Início de dupla calha|Fim de dupla calha"
+            "Solda circunferencial|Corrosão|Agrupamento de corrosão|Defeito de fabricação|Mossa|"
+            "Início de dupla calha|Fim de dupla calha"
         ),
         "Int/Ext": r.side("EXT", "INT"),
         "Orient. (hh:mm)": r.clock,
@@ -243,7 +245,8 @@ def french_register(r):
         "Long. tube (m)": r.joint_length_m,
         "Ép. nominale (mm)": r.wall_mm,
         "Nature de l'indication": r.named(
-            "Soudure circulaire|Manque de métal|Amas de corrosion|Défaut de fabrication|Enfoncement|Début manchon|Fin manchon"
+            "Soudure circulaire|Manque de métal|Amas de corrosion|Défaut de fabrication|Enfoncement|"
+            "Début manchon|Fin manchon"
         ),
         "Peau": r.side("EXT", "INT"),
         "Position horaire": r.clock,

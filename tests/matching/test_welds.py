@@ -70,7 +70,8 @@ def test_a_relaid_stretch_is_reported_and_not_forced():
     assert precision >= 0.998
 
 
-def test_another_line_does_not_align():
+@pytest.mark.parametrize("seed", range(5, 10))
+def test_another_line_does_not_align(seed):
     with pytest.warns(Caution, match="do not align"):
-        found = align_welds(survey(2000, welds_m=true_welds()), survey(2010, welds_m=true_welds(seed=5)))
+        found = align_welds(survey(2000, welds_m=true_welds()), survey(2010, welds_m=true_welds(seed=seed)))
     assert not found.holds_at(np.array([100.0, 3000.0])).any()

@@ -11,6 +11,7 @@ MOST_SKIPPED = 7
 _BREAK_COST = 8.0
 """Of a step whose distances disagree: a slip of the odometer, a cut-out, a stretch that was relaid."""
 _BREAK_COST_PER_WELD = 0.25
+_ONE_LENGTH_M = 0.08
 _BONUS = 0.8
 """For each pair, so that a line whose joints are all alike, and so give no evidence, still aligns."""
 
@@ -38,6 +39,9 @@ def best_chain(
     # For each newer weld, the best cell so far in its column, with the cost of skipping welds taken out of the score.
     column, column_cell = np.full(len(newer_m), -np.inf), np.full(len(newer_m), -1)
     behind, behind_cell, passed = -np.inf, -1, 0
+    lengths = np.diff(newer_m)
+    is_usual = np.abs(lengths - np.median(lengths)) < _ONE_LENGTH_M
+    usual_share = is_usual.mean()
     for i in range(len(older_m)):
         while passed < low[i]:
             if column[passed] > behind:
@@ -60,6 +64,9 @@ def best_chain(
                 skipped = i - p + j - q - 2
                 chance = log_chance[j] if skipped == 0 else min(log_chance[j], 0.0)
                 odds = log_agreement(misfit, span, scatter_m) - chance - skip_cost * skipped**0.5
+                if skipped == 0 and abs(misfit) < 5.0 * scatter_m:
+                    # Where nearly all joints have one length, how closely two of them agree is only luck.
+                    odds *= 1.0 - is_usual[j - 1] * usual_share**2
                 source = first[p] + q - low[p]
                 if score[source] + odds + _BONUS > score[cell]:
                     score[cell], previous[cell], earned[cell] = score[source] + odds + _BONUS, source, odds

@@ -114,7 +114,7 @@ def _search(older_m: Floats, newer_m: Floats, anchors: Ints) -> _Chain:
         )
         skipping = (np.diff(pairs, axis=0) > 1).any(axis=1)
         skip_cost = float(np.clip(-np.log((skipping.sum() + 0.5) / (len(pairs) + 1)), 1.0, 4.0))
-    return _trimmed(pairs, gains)
+    return _trimmed(pairs, gains, min(len(older_m), len(newer_m)))
 
 
 def _log_chance(welds_m: Floats, scatter_m: float) -> Floats:
@@ -124,14 +124,14 @@ def _log_chance(welds_m: Floats, scatter_m: float) -> Floats:
     return np.log(alike / (2 * half * len(lengths)) + 0.02)
 
 
-def _trimmed(pairs: Ints, gains: Floats) -> _Chain:
+def _trimmed(pairs: Ints, gains: Floats, most: int) -> _Chain:
     """Drop blocks, between breaks that pass over many welds, whose joints agree no better than by chance."""
     if len(pairs) < 2:
         return _Chain(pairs, 0.0)
     leaps = np.diff(pairs, axis=0, prepend=pairs[:1]).max(axis=1) > 3
     block = np.cumsum(np.isnan(gains) & leaps)
     size, evidence = np.bincount(block), np.bincount(block, np.nan_to_num(gains))
-    is_real = (evidence + 0.3 * size > 20) | ((size > 0.5 * len(pairs)) & (evidence > -0.3 * size - 3))
+    is_real = (evidence + 0.3 * size > 20 + np.log(most)) | ((size > 0.3 * most) & (evidence > -0.3 * size - 3))
     return _Chain(pairs[is_real[block]], float(evidence[is_real].sum()))
 
 
