@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from pitcast.calibration.calibrate import calibrate_line
+from pitcast.calibration.calibrate import calibrate, gather_evidence
 from pitcast.calibration.tools import Specification
 from pitcast.intake.listing import read_listing
 from pitcast.matching.anomalies import match_runs
@@ -36,9 +36,8 @@ def matched(surveys, diameter_mm=508.0, digs=None, repairs=None, rule="6t", verd
 
 
 def calibrated(surveys, line, seed=1):
-    return calibrate_line(
-        [Specification.of(survey) for survey in surveys], line.histories, line.defects, line.digs, seed
-    )
+    runs = [Specification.of(survey) for survey in surveys]
+    return calibrate(runs, *gather_evidence(runs, line.histories, line.defects, line.digs), seed)
 
 
 @cache

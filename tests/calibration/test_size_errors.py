@@ -1,8 +1,20 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.stats import qmc
 
-from pitcast.calibration.size_errors import p_id, true_length_mm
+from pitcast.calibration.size_errors import PUBLISHED, classify, p_id, true_length_mm, with_mixture
+from pitcast.calibration.size_refit import fit_p_id, hosmer_lemeshow, refit_size_errors, youden_threshold
+from pitcast.notes import Caution
+from pitcast.study.interaction import interaction_rule
+from tests.commands import ROOT
+from tests.lines import matched
+from tests.matching.listings import survey
+
+
+def ratios(kind, chance):
+    classes = with_mixture(pd.DataFrame([{"kind": kind, "length_mm": 50.0, "p_id": chance}]))
+    return true_length_mm(classes, *qmc.Sobol(2, seed=0).random(2**18).T) / 50
 
 
 def test_p_id_is_even_at_the_published_spacing():
@@ -10,13 +22,47 @@ def test_p_id_is_even_at_the_published_spacing():
 
 
 @pytest.mark.parametrize(
-    ("is_cluster", "chance", "mean", "sd"), [(False, 1, 1.32, 0.86), (True, 1, 1.01, 0.30), (True, 0, 2.89, 3.55)]
+    ("kind", "chance", "mean", "sd"),
+    [("isolated", 1, 1.32, 0.86), ("cluster", 1, 1.01, 0.30), ("cluster", 0, 2.89, 3.55)],
 )
-def test_each_type_has_the_published_length_ratio(is_cluster, chance, mean, sd):
-    ratio = true_length_mm(np.array(50.0), is_cluster, chance, *qmc.Sobol(2, seed=0).random(2**18).T) / 50
-    assert (ratio.mean(), ratio.std()) == pytest.approx((mean, sd), rel=0.02)
+def test_each_type_has_the_published_length_ratio(kind, chance, mean, sd):
+    assert (ratios(kind, chance).mean(), ratios(kind, chance).std()) == pytest.approx((mean, sd), rel=0.02)
 
 
 def test_p_id_weights_the_mixture():
-    ratio = true_length_mm(np.array(50.0), False, 0.75, *qmc.Sobol(2, seed=0).random(2**16).T) / 50
-    assert ratio.mean() == pytest.approx(0.75 * 1.32 + 0.25 * 2.89, rel=0.01)
+    assert ratios("isolated", 0.75).mean() == pytest.approx(0.75 * 1.32 + 0.25 * 2.89, rel=0.01)
+
+
+def test_the_published_counts_give_the_published_fit():
+    counts = pd.read_csv(ROOT / "resources" / "published" / "type-one-counts.csv")
+    rows = counts.loc[counts.index.repeat(counts["total"])]
+    spacing, is_type_one = (
+        rows["spacing_over_wall"].to_numpy(),
+        (rows.groupby(level=0).cumcount() < rows["type_one"]).to_numpy(),
+    )
+    coefficients = fit_p_id(spacing, is_type_one)
+    assert coefficients == pytest.approx((-7.38, 3.40), abs=0.006)
+    assert hosmer_lemeshow(p_id(spacing, coefficients), is_type_one)[1] > 0.05
+    assert hosmer_lemeshow(p_id(spacing, (-5.0, 3.4)), is_type_one)[1] < 1e-6
+    assert youden_threshold(p_id(spacing, coefficients), is_type_one) == pytest.approx(0.56, abs=0.1)
+
+
+def test_enough_digs_refit_each_part_and_few_leave_it():
+    rng = np.random.default_rng(0)
+    spacing = rng.uniform(6, 40, 3000)
+    is_type_one = rng.random(3000) < 1 / (1 + np.exp(5 - 2 * np.log(spacing)))
+    digs = pd.DataFrame({"spacing_over_wall": spacing, "type": np.where(is_type_one, "I", "II"), "kind": "cluster"})
+    digs = digs.assign(reported_length_mm=40.0, length_mm=40 * rng.lognormal(np.where(is_type_one, 0, 0.5), 0.2))
+    errors, _ = refit_size_errors(digs)
+    assert errors.coefficients == pytest.approx((-5, 2), rel=0.15)
+    assert errors.length_ratios["type_two"] == pytest.approx((1.682, 0.340), rel=0.05)
+    assert errors.length_ratios["isolated"] == PUBLISHED.length_ratios["isolated"]
+    assert refit_size_errors(digs.head(25))[0] == PUBLISHED
+
+
+def test_what_lies_outside_the_published_range_is_said():
+    boxes = matched(
+        [survey(2000, [{"distance_m": 3.0 * i, "length_mm": mm} for i, mm in enumerate((80.0, 90.0, 950.0))])]
+    ).boxes
+    with pytest.warns(Caution, match="row 4: in clusters longer than"), pytest.warns(Caution, match="not for 3t"):
+        assert classify(boxes, interaction_rule("3t"))["kind"].tolist() == ["isolated", "cluster", "cluster"]

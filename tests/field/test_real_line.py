@@ -45,7 +45,7 @@ def test_every_fit_converges(table):
 
 
 def test_the_basis_is_stated_with_its_limit(table):
-    assert table("calibration").groupby("run")["basis"].first().tolist() == ["specification", "relative", "relative"]
+    assert table("calibration").groupby("run")["basis"].first().tolist() == ["relative"] * 3
     assert table("notes")["message"].str.contains("told apart only as far as these static defects allow").any()
 
 

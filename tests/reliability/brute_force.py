@@ -5,22 +5,27 @@ import pandas as pd
 from scipy import stats
 
 from pitcast.burst.assessment import LinePipe
+from pitcast.calibration.size_errors import with_mixture
 from pitcast.growth.outlook import LEVELS_PCT, SURE, Outlook
 from pitcast.reliability.joints import Conditions, segment_risk
 from pitcast.reliability.rollup import roll_up
 
 DIAMETER, WALL, SMYS, SMTS, YEARS = 508.0, 7.14, 359.0, 455.0, 11
-UNITS = pd.DataFrame(
-    [
-        ("a", 1, "cluster", 160.0, 0.5, 42.0, 1.5),
-        ("a", 1, "cluster", 160.0, 0.5, 35.0, 2.5),
-        ("a", 2, "isolated", 15.0, 0.95, 55.0, 3.0),
-        ("b", 3, "isolated", 30.0, 0.3, 60.0, 2.6),
-        ("c", 4, "cluster", 400.0, 0.9, 30.0, 1.0),
-        ("d", 5, "isolated", 60.0, 0.99, 58.0, 2.8),
-    ],
-    columns=["joint", "cluster", "kind", "length_mm", "p_id", "depth", "rate"],
-).assign(defect=range(6), wall_mm=WALL, smys_mpa=np.nan, depth_scale=1.0)
+UNITS = (
+    pd.DataFrame(
+        [
+            ("a", 1, "cluster", 160.0, 0.5, 42.0, 1.5),
+            ("a", 1, "cluster", 160.0, 0.5, 35.0, 2.5),
+            ("a", 2, "isolated", 15.0, 0.95, 55.0, 3.0),
+            ("b", 3, "isolated", 30.0, 0.3, 60.0, 2.6),
+            ("c", 4, "cluster", 400.0, 0.9, 30.0, 1.0),
+            ("d", 5, "isolated", 60.0, 0.99, 58.0, 2.8),
+        ],
+        columns=["joint", "cluster", "kind", "length_mm", "p_id", "depth", "rate"],
+    )
+    .assign(defect=range(6), wall_mm=WALL, smys_mpa=np.nan, depth_scale=1.0)
+    .pipe(with_mixture)
+)
 
 
 def depth_moments(units):

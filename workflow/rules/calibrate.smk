@@ -7,15 +7,19 @@ rule calibrate_tools:
     output:
         table=LINE + "/calibration.parquet",
         posterior=LINE + "/calibration.nc",
+        unity=LINE + "/unity.parquet",
+        check=LINE + "/tool_check.parquet",
+        lengths=LINE + "/length_calibration.parquet",
         notes=NOTES + "/calibrate_tools.json",
     params:
         runs=surveys(),
         claims=setting(lambda line, _: [[run.tolerance_pct, run.threshold_pct] for run in line.runs.values()]),
+        diameter_mm=setting(lambda line, _: line.diameter_mm),
+        field_scatter_pct=setting(lambda line, _: line.field_scatter_pct),
         seed=seed_for("calibrate"),
         code=fingerprint("calibrate_tools"),
     log:
         LOGS + "/calibrate_tools.log",
-    threads: lambda wildcards: 4 if line_of(wildcards).digs else 1
     conda:
         ENV
     script:

@@ -1,9 +1,11 @@
 rule classify_anomalies:
     input:
         boxes=WORK + "/boxes.parquet",
+        digs=LINE + "/digs.parquet",
     output:
         newest=LINE + "/classes.parquet",
         every=WORK + "/classes.parquet",
+        errors=LINE + "/size_errors.parquet",
         notes=NOTES + "/classify_anomalies.json",
     params:
         newest=setting(lambda line, _: line.newest),

@@ -8,36 +8,41 @@ import pandas as pd
 import xarray as xr
 
 from pitcast import notes
-from pitcast.calibration.evidence import DigEvidence, dig_evidence
+from pitcast.calibration.evidence import FIELD_SCATTER_PCT, DigEvidence, dig_evidence
 from pitcast.calibration.static import StaticEvidence, compare_tools, static_evidence
 from pitcast.calibration.tools import PARAMETERS, Specification, free_prior, from_free
 
 _PRIOR_DRAWS = (4, 500)
 _FEW_DIGS = 10
+_DIMENSIONS = ("chain", "draw", "run")
 
 
-def calibrate_line(
+def gather_evidence(
     specifications: list[Specification],
     histories: pd.DataFrame,
     defects: pd.DataFrame,
     digs: pd.DataFrame,
-    seed: int,
-    cores: int = 1,
-) -> xr.Dataset:
+    manufactured: pd.DataFrame | None = None,
+    field_scatter_pct: float = FIELD_SCATTER_PCT,
+) -> tuple[DigEvidence, StaticEvidence]:
     """From the match stage's tables. A dug defect counts as a dig, and not again as a static defect."""
+    dug = dig_evidence(digs, histories, defects, specifications, field_scatter_pct)
     is_dug = defects["defect"].isin(digs["defect"][digs["depth_pct"].notna()].dropna())
     stopped_on = defects[(defects["status"] == "repaired") & ~is_dug].set_index("defect")["repaired_on"]
-    static = static_evidence(histories, stopped_on, specifications)
-    return calibrate(specifications, dig_evidence(digs, histories, defects, specifications), static, seed, cores)
+    if manufactured is not None:
+        always = pd.Series(pd.Timestamp(specifications[0].date), manufactured["defect"].unique())
+        stopped_on, histories = pd.concat([stopped_on, always]), pd.concat([histories, manufactured])
+    return dug, static_evidence(histories, stopped_on, specifications)
 
 
 def calibrate(
-    specifications: list[Specification], dug: DigEvidence, static: StaticEvidence, seed: int, cores: int = 1
+    specifications: list[Specification], dug: DigEvidence, static: StaticEvidence | None = None, seed: int = 1
 ) -> xr.Dataset:
     """Draws of `PARAMETERS` by chain, draw and run, with each run's `basis` and specification.
 
     The specification is the prior, static defects update it, and digs update that.
     """
+    static = static or StaticEvidence(none := np.empty((0, len(specifications))), none, np.empty(0))
     centres, scales = free_prior(specifications)
     centre, root = compare_tools(static, specifications, centres.ravel(), np.diag(scales.ravel()))
     diagnostics = {}
@@ -45,7 +50,7 @@ def calibrate(
         from pitcast.calibration.dig_model import dig_model  # PyMC takes seconds to import
         from pitcast.calibration.sampling import sample
 
-        trace, found = sample(dig_model(dug, specifications, centre, root), seed, "The calibration", cores)
+        trace, found = sample(dig_model(dug, specifications, centre, root), seed, "The calibration")
         standard, diagnostics = trace.posterior["free"].to_numpy(), asdict(found) | {"converged": int(found.converged)}
     else:
         half = np.random.default_rng(seed).normal(size=(_PRIOR_DRAWS[0] // 2, _PRIOR_DRAWS[1], len(centre)))
@@ -53,12 +58,16 @@ def calibrate(
     basis = np.select([dug.counts > 0, static.counts > 0], ["digs", "relative"], "specification")
     _explain(specifications, basis, dug.counts, len(static.wrong))
     values = from_free(np.moveaxis((centre + standard @ root.T).reshape(*standard.shape[:2], *centres.shape), 2, 0))
+    variables = {name: (_DIMENSIONS, draws) for name, draws in zip(PARAMETERS, values, strict=True)}
+    loading = np.sqrt(variables["shared"][1])
+    correlation = np.maximum(loading[..., None] * loading[..., None, :], np.eye(len(specifications)))
     return xr.Dataset(
-        {name: (("chain", "draw", "run"), draws) for name, draws in zip(PARAMETERS, values, strict=True)},
+        {**variables, "correlation": ((*_DIMENSIONS, "other_run"), correlation)},
         coords={
             "chain": np.arange(standard.shape[0]),
             "draw": np.arange(standard.shape[1]),
             "run": [each.run for each in specifications],
+            "other_run": [each.run for each in specifications],
             "basis": ("run", basis),
             "digs": ("run", dug.counts),
             "static": ("run", static.counts),

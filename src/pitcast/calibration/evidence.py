@@ -1,6 +1,7 @@
 """Pairs each dig with the readings that it can calibrate."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,16 @@ class DigEvidence:
     undug_pct: list[Floats]
     """For each run, the reported depths of the other defects."""
 
+    @classmethod
+    def of_pairs(cls, true_pct: Floats, reported_pct: Floats, field_scatter_pct: float = FIELD_SCATTER_PCT) -> Self:
+        """Defects of known depth that were not chosen by their readings, as in a pull test or the paper's cases."""
+        reported_pct = np.reshape(reported_pct, (len(true_pct), -1))
+        ones, nowhere = np.ones(reported_pct.shape), np.zeros(reported_pct.shape, dtype=bool)
+        rows, wrong = np.arange(len(true_pct)), np.full(len(true_pct), BLUNDER_RATE)
+        return cls(
+            rows, wrong, true_pct[:, None] * ones, field_scatter_pct * ones, reported_pct, ones, nowhere, nowhere, []
+        )
+
     @property
     def counts(self) -> np.ndarray:
         return np.isfinite(self.reported_pct).sum(axis=0)
@@ -48,7 +59,11 @@ def by_run(histories: pd.DataFrame, column: str, defects: pd.Series | pd.Index, 
 
 
 def dig_evidence(
-    digs: pd.DataFrame, histories: pd.DataFrame, defects: pd.DataFrame, specifications: list[Specification]
+    digs: pd.DataFrame,
+    histories: pd.DataFrame,
+    defects: pd.DataFrame,
+    specifications: list[Specification],
+    field_scatter_pct: float = FIELD_SCATTER_PCT,
 ) -> DigEvidence:
     """A dig calibrates the last run before it, and every later one if it stopped the corrosion."""
     digs = digs.dropna(subset=["defect", "depth_pct"]).sort_values(["depth_pct", "row"]).astype({"defect": "int64"})
@@ -78,7 +93,7 @@ def dig_evidence(
         row=digs["row"].to_numpy(),
         wrong=1 - (1 - BLUNDER_RATE) * digs["probability"].to_numpy(),
         true_pct=true_pct,
-        true_scatter_pct=np.hypot(FIELD_SCATTER_PCT, field - true_pct),
+        true_scatter_pct=np.hypot(field_scatter_pct, field - true_pct),
         reported_pct=reported,
         relative_scatter=np.column_stack([each.relative_scatter(tolerances[each.run]) for each in specifications]),
         is_chosen_from=is_last_before & np.isfinite(reported),

@@ -6,11 +6,12 @@ from typing import Any
 
 import arviz as az
 import nutpie
+import pytensor
 
 from pitcast import notes
 
 CHAINS, DRAWS = 4, 500
-_SETTINGS = ({"tune": 500, "target_accept": 0.85}, {"tune": 1500, "target_accept": 0.97})
+_SETTINGS = ({"tune": 400, "target_accept": 0.85}, {"tune": 1500, "target_accept": 0.97})
 
 
 @dataclass(frozen=True)
@@ -25,15 +26,18 @@ class Diagnostics:
         return self.divergences <= 0.005 * CHAINS * DRAWS and self.r_hat <= 1.03 and self.effective_draws >= 200
 
 
-def sample(model: Any, seed: int, what: str, cores: int = 1) -> tuple[Any, Diagnostics]:
+def sample(model: Any, seed: int, what: str) -> tuple[Any, Diagnostics]:
     """A failed fit is retried once with safer settings, then reported."""
-    compiled = nutpie.compile_pymc_model(model)
+    # Numba compiles all that is needed; PyTensor's C compiler would only add to the wait.
+    with pytensor.config.change_flags(cxx=""), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=".*object mode.*")
+        compiled = nutpie.compile_pymc_model(model)
     for attempt, settings in enumerate(_SETTINGS, start=1):
         trace = nutpie.sample(
             compiled,
             draws=DRAWS,
             chains=CHAINS,
-            cores=cores,
+            cores=1,  # the likelihood holds the interpreter's lock
             seed=seed + attempt,
             progress_bar=False,
             save_warmup=False,

@@ -15,6 +15,8 @@ from scipy.special import ndtri
 from pitcast import notes
 from pitcast.surveys import Survey
 
+CERTAINTY = 0.8
+"""The share of readings that a tolerance is stated to hold."""
 PIVOT_PCT = 30.0
 """The true depth at which a tool's bias and scatter are stated."""
 PARAMETERS = ("intercept", "slope", "scatter", "shared", "scatter_growth")
@@ -35,7 +37,7 @@ class Specification:
 
     @property
     def scatter_pct(self) -> float:
-        return self.tolerance_pct / float(ndtri(0.9))
+        return self.tolerance_pct / float(ndtri(0.5 + CERTAINTY / 2))
 
     @classmethod
     def of(cls, survey: Survey, tolerance_pct: float = 10.0, threshold_pct: float | None = None) -> Self:
@@ -57,7 +59,6 @@ class Specification:
 
 
 def expected_reading(intercept: Any, slope: Any, true_pct: Any) -> Any:
-    """For arrays and for PyMC's tensors alike, as is `reading_scatter`."""
     return intercept + slope * true_pct
 
 
@@ -65,11 +66,11 @@ def reading_scatter(scatter: Any, scatter_growth: Any, true_pct: Any) -> Any:
     return scatter * ((true_pct + 10) / (PIVOT_PCT + 10)) ** scatter_growth
 
 
-def from_free(free: Any, exp: Any = np.exp) -> tuple:
+def from_free(free: Any) -> tuple:
     """`PARAMETERS` from unbounded and nearly uncorrelated ones; `bias` is that at the pivot."""
-    bias, log_slope, log_scatter, log_odds, growth = (free[index] for index in range(len(PARAMETERS)))
-    slope = exp(log_slope)
-    return bias + PIVOT_PCT * (1 - slope), slope, exp(log_scatter), 1 / (1 + exp(-log_odds)), growth
+    bias, log_slope, log_scatter, log_odds, growth = free[: len(PARAMETERS)]
+    slope = np.exp(log_slope)
+    return bias + PIVOT_PCT * (1 - slope), slope, np.exp(log_scatter), 1 / (1 + np.exp(-log_odds)), growth
 
 
 def to_free(intercept: Any, slope: Any, scatter: Any, shared: Any, growth: Any) -> tuple:
@@ -83,7 +84,7 @@ def free_prior(specifications: list[Specification]) -> tuple[np.ndarray, np.ndar
     that claims to be finer than the usual 10% gets a bias that is finer too.
     """
     centres = [[0.0, 0.0, np.log(each.scatter_pct), -2.0, 0.0] for each in specifications]
-    scales = [[0.4 * min(each.tolerance_pct, 10.0), 0.15, 0.3, 1.4, 0.2] for each in specifications]
+    scales = [[0.4 * min(each.tolerance_pct, 10.0), 0.15, 0.3, 1.4, 0.25] for each in specifications]
     return np.array(centres).T, np.array(scales).T
 
 

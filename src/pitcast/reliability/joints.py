@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from pitcast.arrays import Floats, lognormal
 from pitcast.burst.assessment import LinePipe
 from pitcast.burst.models import MODELS, Pipe, rupture_mpa
-from pitcast.calibration.size_errors import true_length_mm
+from pitcast.calibration.size_errors import MIXTURE, true_length_mm
 from pitcast.growth.outlook import LEVELS_PCT, Outlook
 from pitcast.reliability import MODES
 from pitcast.reliability.competing import GRID_STEP_PCT, first_failures
@@ -54,7 +54,7 @@ def failure_units(boxes: pd.DataFrame, defects: pd.DataFrame, classes: pd.DataFr
     units = units[["defect", "cluster", "wall_mm", "smys_mpa"]].assign(
         joint=units["defect"].map(standing["joint"]), depth_scale=scale.fillna(1.0).clip(lower=1.0)
     )
-    return units.merge(classes[["cluster", "kind", "length_mm", "p_id"]], on="cluster")
+    return units.merge(classes[["cluster", *MIXTURE]], on="cluster")
 
 
 def segment_risk(units: pd.DataFrame, outlook: Outlook, conditions: Conditions, seed: int) -> SegmentRisk:
@@ -141,9 +141,8 @@ def _limits(
         drawn(nominal.yield_mpa, 4, "yield_strength"),
         drawn(nominal.tensile_mpa, 6, "tensile_strength"),
     )
-    column = {name: clusters[name].to_numpy()[:, None] for name in ("length_mm", "kind", "p_id")}
     kind_u, size_u, rate_u = (points.uniforms(dimension, clusters["cluster"]) for dimension in (2, 1, 5))
-    length_mm = true_length_mm(column["length_mm"], column["kind"] == "cluster", column["p_id"], kind_u, size_u)
+    length_mm = true_length_mm(clusters, kind_u, size_u)
     rate_mm = conditions.length_rate_mm * lognormal(1.0, LENGTH_RATE_COV, ndtri(rate_u))
     pressure_mpa = conditions.pressure_mpa * ratio_at(variables.pressure, points.pressure_score).repeat(STRATA)
     load_mpa = (pressure_mpa / ratio_at(variables.model_error, error_score)[joint]).astype(np.float32)

@@ -2,6 +2,6 @@
 
 LINE_TABLES = (
     *("defects", "joints", "calibration", "forecast", "population", "assessment", "reliability", "plan"),
-    *("work/histories", "work/boxes", "digs"),
+    *("work/histories", "work/boxes", "digs", "unity", "tool_check", "length_calibration", "size_errors"),
 )
 """What the report reads from a line's folder, besides its `notes` and `matching`."""

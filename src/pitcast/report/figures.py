@@ -93,8 +93,7 @@ def against_time(figure: Figure, results: LineResults) -> None:
 
 def unity_plots(figure: Figure, results: LineResults) -> None:
     fits = results["calibration"].set_index(["run", "parameter"])["mean"]
-    dug = results["digs"].dropna(subset="defect").astype({"defect": "int64"})[["defect", "run", "depth_pct"]]
-    dug = dug.merge(results["work/histories"], on=["defect", "run"], suffixes=("_field", ""))
+    dug = results["unity"]
     ends = np.array([0.0, 100.0])
     for axes, run in zip(figure.subplots(1, len(results.line.runs), squeeze=False)[0], results.line.runs, strict=True):
         own, fitted = dug[dug["run"] == run], fits[run, "intercept"] + fits[run, "slope"] * ends
@@ -102,6 +101,6 @@ def unity_plots(figure: Figure, results: LineResults) -> None:
         axes.fill_between(ends, fitted - reach, fitted + reach, color=BLUE, alpha=0.15, lw=0)
         axes.plot(ends, fitted, color=BLUE)
         axes.plot(ends, ends, "--", color=INK, lw=1)
-        axes.plot(own["depth_pct_field"], own["depth_pct"], "o", ms=3, color=RED)
+        axes.plot(own["field_pct"], own["reported_pct"], "o", ms=3, color=RED)
         axes.set(title=run, xlabel="Field depth (% of wall)", ylabel="Reported depth (% of wall)", aspect=1)
         axes.set(xlim=(0, 100), ylim=(0, 100))

@@ -56,10 +56,13 @@ def _section(results: LineResults) -> dict[str, Any]:
         "chances": _table(chances[["small_leak", "large_leak", "rupture", "any"]].reset_index(), units),
         "matching": _table(matching, units),
         "calibration": _table(results["calibration"], units),
+        "tool_check": _table(results["tool_check"], units),
+        "lengths": _table(results["length_calibration"], units),
+        "size_errors": _table(results["size_errors"], units),
         "settings": _table(results.settings(), units),
         "along": image(figures.along_the_line),
         "time": image(figures.against_time),
-        "unity": image(figures.unity_plots) if len(results["digs"]) else None,
+        "unity": image(figures.unity_plots) if len(results["unity"]) else None,
     }
 
 

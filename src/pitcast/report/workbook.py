@@ -28,6 +28,8 @@ def write_workbook(results: LineResults, path: Path) -> None:
         "Assessment": assessment[assessment["run"] == results.line.newest],
         "Line": results["reliability"].query("level != 'joint'"),
         "Calibration": results["calibration"],
+        "Digs": results["digs"],
+        "Tool check": results["tool_check"],
         "Warnings": results["notes"],
         "Settings": results.settings(),
     }

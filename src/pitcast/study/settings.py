@@ -79,6 +79,9 @@ class Line(Section):
     location_class: int = Field(1, ge=1, le=4, description="For the gas criteria.")
     wall_mm: Wall | None = Field(None, alias="wall", description="Where the listings give none.")
     digs: FileOrSource | None = Field(None, description="Field measurements: a file, or keys as for a run's file.")
+    field_scatter_pct: PercentOfWall = Field(
+        written("1 %"), alias="field_scatter", description="The standard deviation of a dig's own depth error."
+    )
     repairs: FileOrSource | None = Field(None, description="Repaired stretches: a file, or keys as for a run's file.")
     matches: FileOrSource | None = Field(None, description="Matches that you confirm or reject, which override ours.")
     interaction: Interaction = Field(

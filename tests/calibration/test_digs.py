@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+from scipy.optimize import approx_fprime
+from scipy.stats import multivariate_normal
+
+from pitcast.calibration import sampling
+from pitcast.calibration.calibrate import calibrate, gather_evidence, summarise
+from pitcast.calibration.dig_likelihood import DigLikelihood
+from pitcast.calibration.evidence import DigEvidence
+from pitcast.calibration.tools import Specification, free_prior, to_free
+from pitcast.notes import Caution
+from pitcast.simulate.line import simulate_line
+from pitcast.simulate.scenario import Scenario
+from tests.calibration.cases import CORRELATIONS, case_one, chosen_digs, nist, specifications
+from tests.lines import calibrated, matched
+
+
+@pytest.fixture(scope="module")
+def truth():
+    return simulate_line(Scenario(pits=700, joints=150))
+
+
+def test_the_likelihood_of_pairs_is_the_papers_multivariate_normal():
+    true_pct, reported, scatter, shared = (
+        np.array([40.0]),
+        np.array([47.0, 41.0]),
+        np.array([6.0, 8.0]),
+        np.array([0.5, 0.9]),
+    )
+    free = np.array(to_free(np.array([2.0, -5.0]), np.array([1.0, 1.1]), scatter, shared, np.zeros(2)))
+    value = DigLikelihood(DigEvidence.of_pairs(true_pct, reported, 0.0), specifications(2))(free, np.zeros((0, 6)))[0]
+    covariance = np.outer(scatter, scatter) * np.where(np.eye(2), 1, np.sqrt(0.45))
+    assert np.exp(value) == pytest.approx(0.98 * multivariate_normal([42, 39], covariance).pdf(reported) + 0.02 / 50**2)
+
+
+def test_the_gradient_is_that_of_the_likelihood(truth):
+    line, runs = matched(truth.surveys, digs=truth.digs), [Specification.of(survey) for survey in truth.surveys]
+    evidence = gather_evidence(runs, line.histories, line.defects, line.digs)[0]
+    assert evidence.is_unlisted.any()
+    likelihood, (centres, scales) = DigLikelihood(evidence, runs), free_prior(runs)
+    at = np.append(centres + scales * np.random.default_rng(0).normal(size=centres.shape), np.linspace(1, -1.5, 12))
+
+    def evaluate(at):
+        return likelihood(at[:15].reshape(5, 3), at[15:].reshape(2, 6))
+
+    expected = approx_fprime(at, lambda at: evaluate(at)[0], 1e-7)
+    np.testing.assert_allclose(np.append(*evaluate(at)[1:]), expected, rtol=1e-3, atol=1e-3)
+
+
+@pytest.mark.parametrize("digs", ["none", "unmatched"])
+def test_without_a_usable_dig_the_specification_stands_and_says_so(truth, digs):
+    line = matched(truth.surveys, digs=None if digs == "none" else truth.digs.assign(distance_m=-50.0, action=None))
+    with pytest.warns(Caution, match="The basis is the vendor's specification"):
+        table = summarise(calibrated(truth.surveys, line)).set_index("parameter")
+    assert set(table["basis"]) == {"specification"}
+    np.testing.assert_allclose(np.sqrt(table["q05"] * table["q95"])["scatter"], 7.8, rtol=0.02)
+
+
+@pytest.mark.slow
+def test_al_amins_first_case_is_recovered():
+    posterior, covered = case_one(seed=0)
+    assert posterior.converged
+    assert np.concatenate(list(covered.values())).mean() >= 0.7
+    np.testing.assert_allclose(posterior["correlation"].mean(("chain", "draw")), CORRELATIONS, atol=0.12)
+
+
+@pytest.mark.slow
+def test_digs_chosen_for_being_deep_leave_little_bias_where_a_regression_leaves_much():
+    found = chosen_digs(seed=1).set_index("method")
+    assert found.loc["ours", ["bias_15", "bias_40"]].abs().max().max() < 3.5
+    assert found.loc["ours", "scatter"].between(0.75, 1.25).all()
+    assert found.loc["plain", "bias_15"].min() > 7
+
+
+@pytest.mark.slow
+def test_scatter_grows_with_depth_in_the_nist_readings(field_data):
+    coverage, growth = nist(field_data)
+    assert growth > 0
+    assert 0.85 <= coverage <= 0.95
+
+
+@pytest.mark.slow
+def test_few_digs_help_a_little_digs_of_one_depth_leave_the_slope_open_and_a_wrong_one_does_no_harm():
+    def fit(true_pct, reported_pct):
+        return summarise(calibrate(specifications(1), DigEvidence.of_pairs(true_pct, reported_pct))).set_index(
+            "parameter"
+        )
+
+    one = fit(np.array([40.0]), np.array([46.0]))
+    reported = 34 + 5 * np.random.default_rng(0).normal(size=60)
+    alike = fit(np.append(np.full(60, 30.0), 80), np.append(reported, 12))
+    for table in (one, alike):
+        assert 0.4 < table["q95"]["slope"] - table["q05"]["slope"] < 0.9
+    assert 0 < one["mean"]["intercept"] + 40 * one["mean"]["slope"] - 40 < 4
+    assert alike["mean"]["intercept"] + 30 * alike["mean"]["slope"] == pytest.approx(reported.mean(), abs=0.5)
+    assert alike["mean"]["scatter"] == pytest.approx(reported.std(), rel=0.15)
+
+
+@pytest.mark.slow
+def test_a_fit_that_fails_is_retried_and_then_reported(monkeypatch):
+    monkeypatch.setattr(sampling, "DRAWS", 10)
+    with pytest.warns(Caution, match="The calibration did not converge"):
+        posterior = calibrate(specifications(1), DigEvidence.of_pairs(np.array([40.0]), np.array([46.0])))
+    assert (posterior.attempts, posterior.converged) == (2, 0)
