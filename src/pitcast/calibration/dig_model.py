@@ -1,11 +1,13 @@
 """The calibration on digs, as a PyMC model."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 from pytensor.graph import Apply, Op
+from scipy.optimize import approx_fprime, minimize
 
 from pitcast.arrays import Floats
 from pitcast.calibration.dig_likelihood import KNOTS, DigLikelihood
@@ -16,32 +18,53 @@ _TAILS = 5
 _USUAL_BENDS = np.array([2.0, *[-1.0] * len(KNOTS)])
 """Roughly a lognormal with a median of 12% of wall."""
 
+WithGradient = Callable[[Floats], tuple[float, Floats]]
+
 
 def dig_model(evidence: DigEvidence, specifications: list[Specification], centre: Floats, root: Floats) -> pm.Model:
     """The tools' free parameters, flattened, are `centre + root @ free`; `free` has heavy tails."""
-    likelihood = DigLikelihood(evidence, specifications)
+    likelihood, count = DigLikelihood(evidence, specifications), len(centre)
+
+    def log_likelihood(standard: Floats) -> tuple[float, Floats]:
+        free = (centre + root @ standard[:count]).reshape(len(PARAMETERS), -1)
+        value, by_free, by_bends = likelihood(free, _USUAL_BENDS + standard[count:].reshape(-1, len(_USUAL_BENDS)))
+        return value, np.append(by_free.ravel() @ root, by_bends)
+
+    mode, shape = _rough_posterior(log_likelihood, count + len(likelihood.runs) * len(_USUAL_BENDS))
     with pm.Model() as model:
-        free = pm.StudentT("free", nu=_TAILS, shape=len(centre))
-        bends = pm.Normal("bends", shape=max(len(likelihood.runs), 1) * len(_USUAL_BENDS))
-        pm.Potential("digs", _Likelihood(likelihood, centre, root)(free, bends)[0])
+        # The sampler moves in coordinates in which the posterior is nearly round, so it has little to learn.
+        standard = mode + shape @ pm.Flat("round", shape=len(mode))
+        free = pm.Deterministic("free", standard[:count])
+        pm.Potential("tools", pm.logp(pm.StudentT.dist(nu=_TAILS), free).sum())
+        pm.Potential("populations", pm.logp(pm.Normal.dist(), standard[count:]).sum())
+        pm.Potential("digs", _Computed(log_likelihood)(standard)[0])
     return model
 
 
-class _Likelihood(Op):
-    """Of the standardised parameters. Its further outputs are its gradient."""
+def _rough_posterior(log_likelihood: WithGradient, count: int) -> tuple[Floats, Floats]:
+    """The mode and a root of the covariance under a standard normal prior."""
 
-    def __init__(self, likelihood: DigLikelihood, centre: Floats, root: Floats) -> None:
-        self.likelihood, self.centre, self.root = likelihood, centre, root
+    def cost(at: Floats) -> tuple[float, Floats]:
+        value, gradient = log_likelihood(at)
+        return at @ at / 2 - value, at - gradient
 
-    def make_node(self, free: Any, bends: Any) -> Any:
-        return Apply(self, [free, bends], [pt.dscalar(), free.type(), bends.type()])
+    mode = minimize(cost, np.zeros(count), jac=True, method="L-BFGS-B", bounds=[(-8, 8)] * count).x
+    curvature = approx_fprime(mode, lambda at: cost(at)[1], 1e-5)
+    values, vectors = np.linalg.eigh((curvature + curvature.T) / 2)
+    return mode, vectors / np.sqrt(values.clip(min=0.5))
+
+
+class _Computed(Op):
+    """A function that gives its own gradient, as its second output."""
+
+    def __init__(self, function: WithGradient) -> None:
+        self.function = function
+
+    def make_node(self, at: Any) -> Any:
+        return Apply(self, [at], [pt.dscalar(), at.type()])
 
     def perform(self, node: Any, inputs: list[Floats], outputs: list[list[Any]]) -> None:
-        free = (self.centre + self.root @ inputs[0]).reshape(len(PARAMETERS), -1)
-        bends = _USUAL_BENDS + inputs[1].reshape(-1, len(_USUAL_BENDS))[: len(self.likelihood.runs)]
-        value, by_free, by_bends = self.likelihood(free, bends)
-        outputs[0][0], outputs[1][0] = np.asarray(value), by_free.ravel() @ self.root
-        outputs[2][0] = by_bends.ravel() if by_bends.size else np.zeros_like(inputs[1])
+        outputs[0][0], outputs[1][0] = map(np.asarray, self.function(inputs[0]))
 
     def L_op(self, inputs: Any, outputs: Any, upstream: Any) -> list[Any]:
-        return [upstream[0] * outputs[1], upstream[0] * outputs[2]]
+        return [upstream[0] * outputs[1]]

@@ -11,7 +11,7 @@ import pytensor
 from pitcast import notes
 
 CHAINS, DRAWS = 4, 500
-_SETTINGS = ({"tune": 400, "target_accept": 0.85}, {"tune": 1500, "target_accept": 0.97})
+_SETTINGS = ({"tune": 150, "target_accept": 0.85}, {"tune": 600, "target_accept": 0.96})
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,6 @@ def sample(model: Any, seed: int, what: str) -> tuple[Any, Diagnostics]:
             seed=seed + attempt,
             progress_bar=False,
             save_warmup=False,
-            low_rank_modified_mass_matrix=True,
             **settings,
         )
         diagnostics = diagnose(trace, attempt)
