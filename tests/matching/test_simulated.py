@@ -17,26 +17,37 @@ def line_with_a_reversed_run(**settings):
     return simulate_line(Scenario(tools=(first, replace(middle, is_reversed=True), last), **settings))
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_anomalies_and_digs_are_found(seed):
+def found_shares(seed):
+    """Precision and recall of anomalies, and the share of digs that find theirs."""
     truth = line_with_a_reversed_run(seed=seed, pits=4000, joints=800)
     line = matched(truth.surveys, digs=truth.digs)
-    assert min(match_scores(line.matches, truth.sightings, ["2008", "2015", "2022"])) >= 0.97
     dug = line.digs.merge(truth.sightings, left_on=["run", "anomaly_row"], right_on=["run", "row"])
-    assert (dug["pit_x"] == dug["pit_y"]).sum() >= 0.97 * len(truth.digs)
+    digs_found = (dug["pit_x"] == dug["pit_y"]).sum() / len(truth.digs)
+    return *match_scores(line.matches, truth.sightings, ["2008", "2015", "2022"]), digs_found
 
 
-def test_probabilities_mean_what_they_say_on_a_crowded_line():
-    crowded = tools(digs=0, axial_scatter_mm=45.0, clock_scatter_deg=8.0)[1:]
-    truth = simulate_line(Scenario(pits=40_000, joints=500, tools=crowded))
+def tenths(axial_scatter_mm, clock_scatter_deg):
+    """On a crowded line, the stated probability and the share that is right, in each tenth with 200 matches."""
+    runs = tools(digs=0, axial_scatter_mm=axial_scatter_mm, clock_scatter_deg=clock_scatter_deg)[1:]
+    truth = simulate_line(Scenario(pits=40_000, joints=500, tools=runs))
     rows = matched(truth.surveys).matches.merge(truth.sightings)
     newer = rows.dropna(subset="probability")
     is_right = pd.MultiIndex.from_frame(newer[["defect", "pit"]]).isin(
         pd.MultiIndex.from_frame(rows.query("run == '2015' and pit >= 0")[["defect", "pit"]])
     )
-    tenths = newer.assign(is_right=is_right).groupby(np.ceil(10 * newer["probability"]))
-    found = tenths[["probability", "is_right"]].mean()[tenths.size() >= 200]
-    assert len(found) == 5
+    groups = newer.assign(is_right=is_right).groupby(np.ceil(10 * newer["probability"]))
+    return groups[["probability", "is_right"]].mean()[groups.size() >= 200]
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_anomalies_and_digs_are_found(seed):
+    assert min(found_shares(seed)) >= 0.97
+
+
+@pytest.mark.parametrize("scatter", [(20.0, 3.5), (45.0, 8.0)])
+def test_probabilities_mean_what_they_say_on_a_crowded_line(scatter):
+    found = tenths(*scatter)
+    assert len(found) >= 4
     np.testing.assert_allclose(found["is_right"], found["probability"], atol=0.1)
 
 

@@ -41,6 +41,7 @@ def test_quantities_are_converted_and_runs_ordered(load, encoding):
         ("24 in", "24 psi", "not a unit for this key"),
         ("24 in", "24 m", "outside"),
         ("1025 psi", "1,025 psi", "no commas"),
+        ("lines:", "output: a{b}\nlines:", "output: .* braces"),
         ("X65", "X66", "not a known grade"),
         ("2022-02-23", "02/03/2022", "year first"),
         ("2022-02-23", "2015-05-06", "same date"),

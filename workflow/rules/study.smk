@@ -40,11 +40,7 @@ if " " in sys.executable:
     os.environ["PATH"] = folder + os.pathsep + os.environ.get("PATH", "")
 
 
-def literal(path):
-    return Path(path).as_posix().replace("{", "{{").replace("}", "}}")
-
-
-RESULTS = literal(STUDY.output)
+RESULTS = Path(STUDY.output).as_posix()
 LINE = RESULTS + "/{line}"
 WORK = LINE + "/work"
 NOTES = WORK + "/notes"

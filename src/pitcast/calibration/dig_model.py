@@ -17,6 +17,8 @@ from pitcast.calibration.tools import PARAMETERS, Specification
 _TAILS = 5
 _USUAL_BENDS = np.array([2.0, *[-1.0] * len(KNOTS)])
 """Roughly a lognormal with a median of 12% of wall."""
+_BEND_SCALE = 0.5
+"""Below the threshold no data shape the population. Twice this scale left more bias on each of four simulated ones."""
 
 WithGradient = Callable[[Floats], tuple[float, Floats]]
 
@@ -27,8 +29,10 @@ def dig_model(evidence: DigEvidence, specifications: list[Specification], centre
 
     def log_likelihood(standard: Floats) -> tuple[float, Floats]:
         free = (centre + root @ standard[:count]).reshape(len(PARAMETERS), -1)
-        value, by_free, by_bends = likelihood(free, _USUAL_BENDS + standard[count:].reshape(-1, len(_USUAL_BENDS)))
-        return value, np.append(by_free.ravel() @ root, by_bends)
+        value, by_free, by_bends = likelihood(
+            free, _USUAL_BENDS + _BEND_SCALE * standard[count:].reshape(-1, len(_USUAL_BENDS))
+        )
+        return value, np.append(by_free.ravel() @ root, _BEND_SCALE * by_bends)
 
     mode, shape = _rough_posterior(log_likelihood, count + len(likelihood.runs) * len(_USUAL_BENDS))
     with pm.Model() as model:

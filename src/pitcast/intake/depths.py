@@ -68,7 +68,7 @@ def _percent(table: Table, field: Field, wall_mm: Floats, needed: Flags) -> Floa
     telling = np.isfinite(values) & (values != 0) & (needed if needed.any() else True)
     if not telling.any():
         return values
-    fitting = _fitting_units(values[telling], wall_mm[telling])
+    fitting = [] if stated else _fitting_units(values[telling], wall_mm[telling])
     if "%" in fitting and "wall, in mm" in table.used.values() and (values[telling] % 1 == 0).all():
         fitting = ["%"]  # whole mils beside a wall in millimetres are nobody's practice
     unit = settle_unit(table, field, stated, fitting, _CHOICES)

@@ -49,6 +49,8 @@ def parse_numbers(column: Column, blanks: list[str]) -> Numbers:
 
 
 def _to_floats(text: pa.Array, usable: Flags, elsewhere: Floats) -> Floats:
+    if usable.all():
+        return pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False, writable=True)
     values = elsewhere.copy()
     values[usable] = pc.cast(text.filter(usable), pa.float64()).to_numpy()
     return values

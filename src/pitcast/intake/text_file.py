@@ -147,12 +147,18 @@ def _parse(data: bytes, blank: Sheet, width: int) -> Sheet:
     return Sheet(
         blank.file,
         None,
-        [Column(pc.utf8_trim(column, " \t\r\n\xa0\u200b\u202f\ufeff")) for column in columns],
+        [Column(_trimmed(column)) for column in columns],
         blank.separator,
         blank.encoding,
         overfull=tuple(row + 1 for row, cells in short.items() if any(cell.strip() for cell in cells[width:])),
         cut_short=last_is_short and others_are_whole and not data.endswith((b"\n", b"\r")),
     )
+
+
+def _trimmed(column: pa.Array) -> pa.Array:
+    """Most columns hold nothing but visible ASCII, which a glance at their bytes shows."""
+    is_plain = (data := column.buffers()[2]) is None or np.frombuffer(data, np.int8).min(initial=127) > ord(" ")
+    return column if is_plain else pc.utf8_trim(column, " \t\r\n\xa0\u200b\u202f\ufeff")
 
 
 def _check_quotes(columns: list[pa.Array], blank: Sheet) -> None:

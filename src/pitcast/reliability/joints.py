@@ -52,7 +52,7 @@ def failure_units(boxes: pd.DataFrame, defects: pd.DataFrame, classes: pd.DataFr
     units = parts.sort_values("depth_pct", ascending=False, kind="stable").drop_duplicates(["defect", "cluster"])
     scale = units["defect"].map(standing["depth_pct"]) / units["depth_pct"].clip(lower=0.1)
     units = units[["defect", "cluster", "wall_mm", "smys_mpa"]].assign(
-        joint=units["defect"].map(standing["joint"]), depth_scale=scale.fillna(1.0).clip(lower=1.0)
+        joint=units["defect"].map(standing["joint"]).astype("str"), depth_scale=scale.fillna(1.0).clip(lower=1.0)
     )
     return units.merge(classes[["cluster", *MIXTURE]], on="cluster")
 
@@ -73,7 +73,7 @@ def segment_risk(units: pd.DataFrame, outlook: Outlook, conditions: Conditions, 
         estimates.append(np.stack([*points.estimate(both[0]), points.estimate(both[1])[0]]))
         parts.append(own_parts.cumsum(axis=1))
     probability, se, from_corrosion = np.concatenate(estimates, axis=1).reshape(3, -1)
-    joints = _grid("id", units["joint"].unique(), years)
+    joints = _grid("id", units["joint"].unique(), years).astype({"id": "str"})
     by_unit = units.loc[units.index.repeat(years), ["joint", "defect"]]
     by_unit = by_unit.assign(year=np.tile(np.arange(years), len(units)), share=np.concatenate(parts).ravel())
     shares = by_unit.groupby(["joint", "defect", "year"], as_index=False)["share"].sum()

@@ -173,6 +173,13 @@ class Study(Section):
     variables: Variables = Variables()
     vocabulary: str | None = Field(None, description="A file of further header words and feature names.")
 
+    @field_validator("output")
+    @classmethod
+    def _no_braces(cls, folder: str) -> str:
+        if "{" in folder or "}" in folder:
+            raise ValueError("Snakemake takes braces for wildcards. Name a folder without them")
+        return folder
+
     @field_validator("lines")
     @classmethod
     def _distinct_lines(cls, lines: dict[str, Line]) -> dict[str, Line]:

@@ -1,0 +1,64 @@
+"""Writes study.md from the settings: python docs/write_study_page.py"""
+
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from pitcast.study.criteria import Criterion
+from pitcast.study.settings import Burst, Growth, Line, Segment, Study, Targets
+from pitcast.study.sources import ColumnHint, Run
+from pitcast.study.variables import Variable, Variables
+
+PAGE = Path(__file__).with_name("study.md")
+INTRODUCTION = """\
+# The study file
+
+<!-- Written by write_study_page.py from the settings. -->
+
+A study is one YAML file. Paths are relative to it, quantities carry their unit (`24 in`, `70 bar`, `10 %`), and dates
+are written year first. An unknown key is an error. The report lists every key in force, and marks the defaults.
+
+```yaml
+lines:
+  north:
+    diameter: 24 in
+    grade: X65
+    pressure: 1025 psi
+    runs:
+      2015: {file: north.xlsx, sheet: "2015", date: 2015-05-06}
+      2022: {file: vendor-b.csv, date: 2022-02-23}
+```
+"""
+SECTIONS = {
+    "Top level": Study,
+    "`lines.<name>`": Line,
+    "`lines.<name>.runs.<name>`": Run,
+    "`columns.<meaning>`": ColumnHint,
+    "An entry of `segments`": Segment,
+    "An entry of `criteria`": Criterion,
+    "`burst`": Burst,
+    "`growth`": Growth,
+    "`targets`": Targets,
+    "`variables`": Variables,
+    "`variables.<name>`": Variable,
+}
+
+
+def table(section: type[BaseModel]) -> str:
+    rows = ["| key | default | meaning |", "|---|---|---|"]
+    for name, field in section.model_fields.items():
+        default = getattr(Variables(), name) if section is Variables else field.default
+        if isinstance(default, Variable):
+            default = ", ".join(map(str, default.model_dump().values()))
+        is_plain = default not in (None, {}) and not isinstance(default, BaseModel)
+        shown = "required" if field.is_required() else f"`{default}`" if is_plain else ""
+        rows.append(f"| `{field.alias or name}` | {shown} | {field.description or 'See its own section.'} |")
+    return "\n".join(rows)
+
+
+def page() -> str:
+    return INTRODUCTION + "".join(f"\n## {title}\n\n{table(section)}\n" for title, section in SECTIONS.items())
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
