@@ -37,7 +37,7 @@ def p_id(spacing_over_wall: Floats, coefficients: tuple[float, float] = PUBLISHE
 
 def with_mixture(classes: pd.DataFrame, errors: SizeErrors = PUBLISHED) -> pd.DataFrame:
     """Adds the moments of both types' length ratios, by each row's `kind`."""
-    moments = {}
+    moments: dict[str, pd.Series | float] = {}
     for place, moment in enumerate(("mean", "sd")):
         by_kind = {kind: pair[place] for kind, pair in errors.length_ratios.items()}
         moments |= {
