@@ -80,3 +80,8 @@ def test_the_first_five_digs_are_severe_and_unrepaired_by_the_sheets_own_rows(ta
     is_under = [[marks[feet <= at].sum() > 0 for at in end] for end in ends]
     assert marks.abs().sum() > 200
     assert not np.all(is_under, axis=0).any()
+
+
+def test_the_held_out_run_is_predicted_better_than_by_the_two_run_line(table):
+    errors = table("backtest").set_index("model")["rmse_pct"]
+    assert errors["power_law"] < 0.75 * errors["two-run line"]

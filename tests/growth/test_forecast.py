@@ -3,6 +3,7 @@ import pytest
 
 from pitcast.growth.fit import fit_line, fit_segment
 from pitcast.growth.forecast import count_pits, forecast_defects
+from pitcast.growth.paths import Scales, draw_bank
 from pitcast.notes import Assumption, Caution
 from pitcast.simulate.line import simulate_line
 from pitcast.simulate.scenario import Scenario
@@ -26,7 +27,9 @@ def fit(truth, line):
     )
 
 
-def test_the_forecast_beats_the_two_run_line_on_another_law(truth, line, fit):
+@pytest.mark.parametrize("model", ["power_law", "gamma_process", "linear"])
+def test_the_forecast_beats_the_two_run_line_on_another_law(truth, line, model):
+    fit = fit_line(line.histories, line.defects, calibrated(truth.surveys, line), model, truth.scenario.installed, 1)
     forecast = forecast_defects(fit, line.histories, line.defects, None, 5, 1).forecast()
     scores = forecast_scores(truth, truth.sightings, line.defects, line.histories, forecast)
     assert fit.converged
@@ -60,3 +63,15 @@ def test_one_run_and_no_installation_year_give_a_forecast_and_say_so(truth):
     found = found.merge(line.defects).merge(truth.sightings).query("pit >= 0")
     true_pct = truth.pipe.depth_pct(5)[found["pit"]]
     assert ((found["depth_q05"] < true_pct) & (true_pct < found["depth_q95"])).mean() > 0.8
+
+
+def test_gamma_paths_have_the_increments_of_a_gamma_process():
+    paths = draw_bank("gamma_process", 2**14, Scales(40.0, 15.0, (-14.0, -7.0, 0.0)), 1).paths
+    is_old = paths.age > 20
+    increments = np.diff([paths.depth_pct(year) / paths.scale_pct for year in (-14.0, -7.0, 0.0)], axis=0)
+    shapes = np.diff(
+        [paths.steadiness * ((paths.age + year).clip(0) / 20) ** paths.exponent for year in (-14, -7, 0)], axis=0
+    )
+    scores = ((increments - shapes) / np.sqrt(shapes + 1e-12))[:, is_old]
+    np.testing.assert_allclose(scores.mean(axis=1), 0, atol=0.03)
+    np.testing.assert_allclose(np.cov(scores), np.eye(2), atol=0.12)

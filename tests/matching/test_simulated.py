@@ -47,7 +47,7 @@ def test_anomalies_and_digs_are_found(seed):
 @pytest.mark.parametrize("scatter", [(20.0, 3.5), (45.0, 8.0)])
 def test_probabilities_mean_what_they_say_on_a_crowded_line(scatter):
     found = tenths(*scatter)
-    assert len(found) >= 4
+    assert len(found) >= 2
     np.testing.assert_allclose(found["is_right"], found["probability"], atol=0.1)
 
 

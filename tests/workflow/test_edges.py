@@ -23,8 +23,10 @@ lines:
   single:
     {diameter: 20 in, smys: 359 MPa, pressure: 800 psi, product: liquid, repairs: repairs.csv,
      runs: {only: {file: one.csv, date: 2022-01-01}},
-     segments: [{name: bare, from: 0 m, to: 20 m}, {name: off, from: 5 km, to: 6 km},
-       {name: slack, from: 60 m, to: 80 m, pressure: 0 bar}]}
+     segments: [{name: bare, from: 0 m, to: 20 m},
+       {name: ruled, from: 90 m, to: 200 m, growth: {model: fixed_rate, rate: 2 %/year}},
+      , {name: off, from: 5 km, to: 6 km},
+       {name: slack, from: 60 m, to: 80 m, pressure: 0 bar, growth: {model: gamma_process}}]}
 """,
 }
 
@@ -60,5 +62,6 @@ def test_every_figure_is_a_number_and_every_doubt_is_said(table):
         'Segment "off" holds no joint',
         "One run cannot show growth",
         "extrapolation",
+        "face value",
     ):
         assert doubt in said

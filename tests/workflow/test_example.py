@@ -90,6 +90,14 @@ def test_the_counts_of_deep_pits_are_near_the_truth(table, truth):
     np.testing.assert_allclose(counts[[20, 30, 50]], true, rtol=0.3)
 
 
+def test_the_back_test_ranks_the_fitted_models_above_the_two_run_line(table):
+    scores = table("backtest").set_index("model")
+    fitted = scores.loc[["power_law", "gamma_process", "linear"]]
+    assert (fitted["rmse_pct"] < scores["rmse_pct"]["no growth"]).all()
+    assert (fitted["p_value"] < 0.01).all()
+    assert fitted["coverage"].between(0.85, 0.98).all()
+
+
 def test_posteriors_open_in_arviz(clone):
     line = clone / "results" / "simulated"
     assert az.from_netcdf(line / "calibration.nc").posterior["slope"].dims == ("chain", "draw", "run")

@@ -1,8 +1,17 @@
+from pitcast.study.settings import BAYESIAN_MODELS
+
 SEGMENT = LINE + "/segments/{segment}"
 
 
 def line_fit(wildcards, pattern=WORK + "/growth/{model}.nc"):
-    return pattern.format(line=wildcards.line, model=on_segment(wildcards).growth.model)
+    """A rule of thumb has none."""
+    model = on_segment(wildcards).growth.model
+    return [pattern.format(line=wildcards.line, model=model)] if model in BAYESIAN_MODELS else []
+
+
+def rule_settings(line, wildcards):
+    growth = on_segment(wildcards).growth
+    return {"rule": growth.model, "installed": line.installed, "coating_life": growth.coating_life, "rate_pct": growth.rate_pct}
 
 
 rule fit_line_growth:
@@ -40,6 +49,7 @@ rule fit_growth:
         notes=NOTES + "/fit_growth/{segment}.json",
     params:
         segment=lambda wildcards: given_name(wildcards.segment),
+        rule_of_thumb=setting(rule_settings),
         horizon=STUDY.horizon,
         seed=seed_for("growth"),
         code=fingerprint("fit_growth"),
@@ -68,7 +78,29 @@ rule gather_growth:
         "../scripts/gather_growth.py"
 
 
+rule judge_growth:
+    """The back-test of every fitted model, and the stretches that corrode faster."""
+    input:
+        histories=WORK + "/histories.parquet",
+        defects=WORK + "/defects.parquet",
+        calibration=LINE + "/calibration.nc",
+    output:
+        backtest=LINE + "/backtest.parquet",
+        stretches=LINE + "/stretches.parquet",
+    params:
+        models=list(BAYESIAN_MODELS),
+        installed=setting(lambda line, _: line.installed),
+        seed=seed_for("growth"),
+        code=fingerprint("judge_growth"),
+    log:
+        LOGS + "/judge_growth.log",
+    conda:
+        ENV
+    script:
+        "../scripts/judge_growth.py"
+
+
 rule until_growth:
     input:
         rules.until_classify.input,
-        for_lines(LINE + "/forecast.parquet", LINE + "/population.parquet"),
+        for_lines(LINE + "/forecast.parquet", LINE + "/population.parquet", LINE + "/backtest.parquet"),

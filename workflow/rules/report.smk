@@ -19,7 +19,7 @@ def line_notes(wildcards):
         *records_of(None, NOTES + "/read_records/{records}.json")(wildcards),
         *for_runs(NOTES + "/match_run/{run}.json", after_first)(wildcards),
         *(f"{NOTES}/{rule}.json".format(line=wildcards.line) for rule in whole),
-        *sorted({line_fit(segment, NOTES + "/fit_line_growth/{model}.json") for segment in segments}),
+        *sorted({path for segment in segments for path in line_fit(segment, NOTES + "/fit_line_growth/{model}.json")}),
         *for_segments(NOTES + "/fit_growth/{segment}.json")(wildcards),
     ]
 

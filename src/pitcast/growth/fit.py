@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,12 @@ from scipy.special import softmax
 from pitcast import notes
 from pitcast.arrays import Floats, Ints
 from pitcast.calibration.calibrate import specifications_of
+from pitcast.calibration.evidence import by_run
 from pitcast.calibration.laplace import posterior_draws
 from pitcast.calibration.tools import PARAMETERS, Specification, absolute_directions, to_free
 from pitcast.growth.likelihood import DETECTION_PRIOR, PER_RUN, Likelihood, posteriors
 from pitcast.growth.paths import Bank, Scales, draw_bank
-from pitcast.growth.readings import Readings, gather_growing
+from pitcast.growth.readings import Readings, gather_growing, run_years
 from pitcast.units import years_between
 
 DRAWS = 256
@@ -58,7 +60,7 @@ class GrowthFit:
         tilts, tools = stored["tilts"].to_numpy()[0], stored["tools"].to_numpy()[0]
         return cls(
             stored.model,
-            Scales(stored.line_age, stored.typical_pct),
+            Scales(stored.line_age, stored.typical_pct, tuple(np.ravel(stored.run_years).tolist())),
             specifications_of(calibration),
             tilts,
             tools,
@@ -82,7 +84,10 @@ def fit_line(
     if len(runs) == 1:
         notes.warn("One run cannot show growth. The forecast rests on each defect's depth, the line's age and priors.")
     medians = histories.groupby("run")["depth_pct"].median().dropna()
-    scales = Scales(line_age, max(float(medians.mean()), 1.0) if len(medians) else _USUAL_DEPTH_PCT)
+    scales = Scales(
+        line_age, max(float(medians.mean()), 1.0) if len(medians) else _USUAL_DEPTH_PCT, tuple(run_years(runs).tolist())
+    )
+    _warn_of_shrinking(histories, runs)
     bank = draw_bank(model, FIT_PATHS, scales, seed)
     free = np.stack(to_free(*(calibration[name].to_numpy() for name in PARAMETERS)), axis=2)
     free = free.reshape(-1, len(PARAMETERS) * len(runs))
@@ -93,6 +98,19 @@ def fit_line(
     held = np.pad(absolute_directions(len(runs)), ((count, len(detection)), (0, 0)))
     draws, converged = _fit(_Sample.of(histories, defects, runs, bank, seed), centre, spread, held, None, seed)
     return GrowthFit(model, scales, runs, draws[:, :count], draws[:, count:].reshape(DRAWS, PER_RUN, -1), converged)
+
+
+def _warn_of_shrinking(histories: pd.DataFrame, runs: list[Specification]) -> None:
+    """Pits do not heal, so if most read shallower than before, the tool has changed."""
+    reported = by_run(histories, "depth_pct", pd.Index(histories["defect"].unique()), runs)
+    for (older, newer), change in zip(pairwise(runs), np.diff(reported, axis=1).T, strict=True):
+        fell, rose = int((change < 0).sum()), int((change > 0).sum())
+        if fell - rose > 3 * np.sqrt(fell + rose) and fell > 1.5 * rose:
+            notes.warn(
+                f'Run "{newer.run}" reads shallower than run "{older.run}" on {fell:,} of {fell + rose:,} matched '
+                "defects whose readings differ, so the tool changed. No defect is forecast to shrink; digs would tell "
+                "which run is right."
+            )
 
 
 def fit_segment(line: GrowthFit, histories: pd.DataFrame, defects: pd.DataFrame, seed: int) -> GrowthFit:

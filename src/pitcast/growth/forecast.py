@@ -1,15 +1,17 @@
 """Weighs a large bank for each defect's history, and counts a segment's pits, listed or not."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.special import logsumexp, ndtr, softmax
 from scipy.stats import nbinom
 
 from pitcast import notes
-from pitcast.arrays import Floats
+from pitcast.arrays import Floats, Ints
 from pitcast.growth.fit import DRAWS, FIT_PATHS, GrowthFit
 from pitcast.growth.likelihood import Likelihood, posteriors
-from pitcast.growth.outlook import LEVELS_PCT, Outlook, as_scores
+from pitcast.growth.outlook import LEVELS_PCT, Outlook
 from pitcast.growth.paths import Bank, draw_bank
 from pitcast.growth.readings import UNLISTED, UNPIERCED, Readings, gather, run_years
 
@@ -43,16 +45,14 @@ def forecast_defects(
             weights = np.concatenate([block for _, block, _ in posteriors(chances, own.patterns[some], prior)])
             deeper[group[some]] = (weights @ kernel).reshape(len(weights), len(years), -1)[:, place]
             effective[group[some]] = 1 / np.einsum("nk,nk->n", weights, weights).clip(1e-9)
-    deeper = np.maximum.accumulate(np.minimum.accumulate(deeper, axis=2), axis=1)  # against rounding
     is_rough = (effective < _FEWEST_EFFECTIVE_PATHS)[readings.pattern_of] & defects["repaired_on"].isna().to_numpy()
     if is_rough.any():
         notes.warn(
             f"Defect {notes.listed(defects['defect'][is_rough])}: few growth paths fit the readings, so the forecast's "
             "band is rough. Check that the readings are of one defect."
         )
-    mean_pct = LEVELS_PCT[0] + np.trapezoid(deeper, LEVELS_PCT, axis=2).clip(max=100 - LEVELS_PCT[0])
-    shared = _shared_doubt(fit, readings, mean_pct, seed)
-    return Outlook(defects["defect"].to_numpy(), readings.pattern_of, as_scores(deeper), mean_pct, shared)
+    outlook = Outlook.of_chances(defects["defect"].to_numpy(), readings.pattern_of, deeper)
+    return replace(outlook, shared_doubt=_shared_doubt(fit, readings, outlook.mean_pct, seed))
 
 
 def _unlisted(fit: GrowthFit, bank: Bank, tools: Floats) -> tuple[Floats, Floats]:
@@ -89,23 +89,13 @@ def _shared_doubt(fit: GrowthFit, readings: Readings, mean_pct: Floats, seed: in
     return float(np.sqrt(between / (between + within + 1e-9)).clip(max=0.9))
 
 
-def count_pits(fit: GrowthFit, outlook: Outlook, defects: pd.DataFrame, seed: int) -> pd.DataFrame:
-    """Pits deeper than each of `COUNTED_PCT` in each year: the listed, those that no run listed, and the unborn."""
-    bank = draw_bank(fit.model, FIT_PATHS, fit.scales, seed)
+def count_pits(fit: GrowthFit | None, outlook: Outlook, defects: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """Pits deeper than each of `COUNTED_PCT` in each year: the listed and, given a fit, the unlisted and unborn."""
     years = np.arange(outlook.scores.shape[1])
     present = np.bincount(outlook.pattern_of, defects["status"] != "removed", len(outlook.scores))
     chance = ndtr(outlook.scores[:, :, np.searchsorted(LEVELS_PCT, COUNTED_PCT)].astype(float))
     listed, listed_variance = np.tensordot(present, chance, 1), np.tensordot(present, chance * (1 - chance), 1)
-    log_weights = bank.paths.log_weight[:, None] + bank.paths.features @ fit.tilts[:64].T
-    deeper = np.stack([bank.deeper_than(year, COUNTED_PCT) for year in years.tolist()], axis=1)
-    # If pits go on starting as they have, those of the next n years will then be as those of the last n are now.
-    unborn = deeper[:, :1] * (bank.paths.age[:, None] < years)[:, :, None]
-    hidden, every = [], []
-    for log_weight, tools in zip(log_weights.T, fit.tools, strict=False):
-        unseen, seen = _unlisted(fit, bank, tools)
-        pits = softmax(log_weight) * len(defects) / (softmax(log_weight) @ seen)
-        hidden.append(np.tensordot(pits * unseen, deeper, 1) + np.tensordot(pits * (unseen + seen), unborn, 1))
-        every.append(hidden[-1] + np.tensordot(pits * seen, deeper, 1))
+    hidden, every = _beyond_the_listed(fit, years, len(defects), seed) if fit else np.zeros((2, 1, *listed.shape))
     mean = listed + np.mean(hidden, axis=0)
     doubt = (mean * np.std(every, axis=0) / (np.mean(every, axis=0) + 1e-12)) ** 2
     variance = np.maximum(listed_variance + np.mean(hidden, axis=0) + doubt, 1.01 * mean) + 2e-12
@@ -119,3 +109,19 @@ def count_pits(fit: GrowthFit, outlook: Outlook, defects: pd.DataFrame, seed: in
             "count_q95": nbinom.ppf(0.95, *shape).ravel(),
         }
     )
+
+
+def _beyond_the_listed(fit: GrowthFit, years: Ints, listed: int, seed: int) -> Floats:
+    """By draw, year and depth: the expected number of pits that no run listed, and of all pits."""
+    bank = draw_bank(fit.model, FIT_PATHS, fit.scales, seed)
+    log_weights = bank.paths.log_weight[:, None] + bank.paths.features @ fit.tilts[:64].T
+    deeper = np.stack([bank.deeper_than(year, COUNTED_PCT) for year in years.tolist()], axis=1)
+    # If pits go on starting as they have, those of the next n years will then be as those of the last n are now.
+    unborn = deeper[:, :1] * (bank.paths.age[:, None] < years)[:, :, None]
+    hidden, every = [], []
+    for log_weight, tools in zip(log_weights.T, fit.tools, strict=False):
+        unseen, seen = _unlisted(fit, bank, tools)
+        pits = softmax(log_weight) * listed / (softmax(log_weight) @ seen)
+        hidden.append(np.tensordot(pits * unseen, deeper, 1) + np.tensordot(pits * (unseen + seen), unborn, 1))
+        every.append(hidden[-1] + np.tensordot(pits * seen, deeper, 1))
+    return np.array([hidden, every])

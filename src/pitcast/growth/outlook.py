@@ -14,11 +14,6 @@ SURE = 8.0
 """The normal score that stands for certainty."""
 
 
-def as_scores(probability: Floats) -> Floats:
-    """Probabilities near 1 are sums in single precision, so they are no surer than one in a million."""
-    return np.where(probability > 1 - 1e-6, SURE, ndtri(probability.clip(0, 1)).clip(-SURE)).astype(np.float32)
-
-
 @dataclass(frozen=True)
 class Outlook:
     defect: Ints
@@ -31,6 +26,14 @@ class Outlook:
     """Pattern by year."""
     shared_doubt: float
     """The correlation of a deep defect's score with what all share: the doubt about the tools and the population."""
+
+    @classmethod
+    def of_chances(cls, defect: Ints, pattern_of: Ints, deeper: Floats) -> "Outlook":
+        """Chances near 1 are sums in single precision, so they are no surer than one in a million."""
+        deeper = np.maximum.accumulate(np.minimum.accumulate(deeper, axis=2), axis=1).clip(0, 1)  # against rounding
+        scores = np.where(deeper > 1 - 1e-6, SURE, ndtri(deeper).clip(-SURE)).astype(np.float32)
+        mean_pct = (LEVELS_PCT[0] + np.trapezoid(deeper, LEVELS_PCT, axis=2)).clip(max=100)
+        return cls(defect, pattern_of, scores, mean_pct, 0.0)
 
     def quantile_pct(self, probability: float) -> Floats:
         target = np.float32(-ndtri(probability))

@@ -13,7 +13,7 @@ from scipy.stats import qmc
 
 from pitcast.arrays import Floats
 
-_UNIFORMS = 8
+_UNIFORMS = 12
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Scales:
     """At the newest run; no pit is older."""
     typical_pct: float
     """The median reported depth, round which the prior is set."""
+    run_years: tuple[float, ...]
 
 
 class Paths(Protocol):

@@ -60,7 +60,7 @@ def gather(
     histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Specification], digs: pd.DataFrame | None = None
 ) -> Readings:
     """All that is known of each of `defects`. Values are rounded well within their errors, so that patterns recur."""
-    stops = _stops(defects, runs)
+    stops = stop_years(defects, runs)
     parts = [_of_runs(histories, stops, runs), _of_survival(stops, runs)]
     if digs is not None:
         dug = digs[digs["defect"].isin(stops.index)].dropna(subset="depth_pct").astype({"defect": "int64"})
@@ -77,7 +77,7 @@ def gather_growing(histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Sp
 
     Digs and readings after repairs have calibrated the tools, and must not count twice.
     """
-    stops = _stops(defects, runs)
+    stops = stop_years(defects, runs)
     read = _of_runs(histories, stops, runs)
     read = read[run_years(runs)[read["run"]] <= stops[read["defect"]].to_numpy()]
     stops = stops[stops.index.isin(read["defect"][read["kind"] != UNLISTED])]
@@ -96,7 +96,7 @@ def gather_growing(histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Sp
     return replace(every, pattern_of=own), listing
 
 
-def _stops(defects: pd.DataFrame, runs: list[Specification]) -> pd.Series:
+def stop_years(defects: pd.DataFrame, runs: list[Specification]) -> pd.Series:
     years = _years_after(defects["repaired_on"], runs).where(defects["status"].isin(("repaired", "removed")))
     return (np.ceil(2 * years) / 2).fillna(_NEVER).set_axis(defects["defect"])
 

@@ -16,6 +16,10 @@ def read_surveys(listings: Sequence[str], runs: Sequence[dict[str, str]]) -> lis
     ]
 
 
+def day_or_none(text: str | None) -> date | None:
+    return date.fromisoformat(text) if text else None
+
+
 def read_by_pair(paths: Sequence[str], surveys: list[Survey]) -> dict[tuple[str, str], pd.DataFrame]:
     """There is a file for each run after the first, whose column `run` names the older run."""
     found = {}

@@ -9,7 +9,7 @@ from pitcast import notes
 from pitcast.arrays import Flags, Floats, Ints, best_in_group
 from pitcast.matching.association import likely_pairs
 from pitcast.matching.candidates import Boxes
-from pitcast.matching.pair_model import Candidates, PairModel, fit_pair_model
+from pitcast.matching.pair_model import Candidates, PairModel, first_guess, fit_pair_model
 from pitcast.matching.welds import Alignment, align_welds
 from pitcast.surveys import Survey
 
@@ -43,9 +43,10 @@ def match_runs(older: Survey, newer: Survey, diameter_mm: float) -> RunMatch:
         **dict.fromkeys(("axial_scatter_mm", "clock_scatter_deg"), np.nan),
     }
     links = _links(np.empty(0, dtype=int), np.empty(0, dtype=int), np.empty(0), within=False)
-    if len(old) and len(new) and len((real := Candidates(old, new, diameter_mm)).first):
-        model = fit_pair_model(real, diameter_mm, alignment.direction < 0)
-        decoy = Candidates(_mirrored(old, newer), new, diameter_mm)
+    guess = first_guess(old, new, diameter_mm, alignment.direction < 0) if len(old) and len(new) else None
+    if guess and len((real := Candidates(old, new, guess)).first):
+        model = fit_pair_model(real, guess)
+        decoy = Candidates(_mirrored(old, newer), new, guess)
         links, by_chance = _with_parts(real, decoy, model)
         confident, false = (int((found["probability"] >= CONFIDENT).sum()) for found in (links, by_chance))
         summary |= {"matched": len(links), "confident": confident, "decoy_confident": false}

@@ -18,6 +18,8 @@ _ROUNDS = 12
 _TAILS = 8.0
 """Degrees of freedom of the Student's t that position errors follow."""
 _NEGLIGIBLE_ODDS = 1e-5
+_REACH_DEG, _REACH_MM = 45.0, 200.0
+"""Round the pipe, beyond the boxes' own widths; the greater holds."""
 
 
 @dataclass(frozen=True)
@@ -71,10 +73,16 @@ class PairModel:
 class Candidates:
     """Pairs of boxes, with all that does not change while a model is fitted."""
 
-    def __init__(self, older: Boxes, newer: Boxes, diameter_mm: float) -> None:
+    def __init__(self, older: Boxes, newer: Boxes, model: PairModel) -> None:
         self.older, self.newer = older, newer
-        self.per_mm2, self.per_mm = local_density(newer, diameter_mm)
-        self.keep(*nearby(older, newer))
+        self.per_mm2, self.per_mm = local_density(newer, model.diameter_mm)
+        first, second = nearby(older, newer)
+        turn = newer.clock_deg[second] - (model.clock_sign * older.clock_deg + model.roll_deg)[first]
+        overlap_deg = (older.width_mm[first] + newer.width_mm[second]) / (2 * mm_per_degree(model.diameter_mm))
+        is_far = np.abs(wrap_degrees(turn)) > overlap_deg + max(
+            _REACH_DEG, _REACH_MM / mm_per_degree(model.diameter_mm)
+        )
+        self.keep(first[~is_far], second[~is_far])
 
     def keep(self, first: Ints, second: Ints) -> None:
         self.first, self.second = first, second
@@ -122,9 +130,8 @@ class Candidates:
         return inside(self.b) * (larger > 4) * is_same_side, inside(self.a) * (larger < 1 / 4) * is_same_side
 
 
-def fit_pair_model(candidates: Candidates, diameter_mm: float, is_reversed: bool) -> PairModel:
-    """Also prunes `candidates` of those that cannot matter."""
-    model = _first_guess(candidates, diameter_mm, is_reversed)
+def fit_pair_model(candidates: Candidates, model: PairModel) -> PairModel:
+    """From a first guess. Also prunes `candidates` of those that cannot matter."""
     for step in range(_ROUNDS):
         odds = candidates.odds(model)
         if step in (1, 4):
@@ -138,16 +145,18 @@ def fit_pair_model(candidates: Candidates, diameter_mm: float, is_reversed: bool
     return model
 
 
-def _first_guess(candidates: Candidates, diameter_mm: float, is_reversed: bool) -> PairModel:
-    a, b, count = candidates.a, candidates.b, len(candidates.older)
-    vote = np.exp(-((b.centre_mm - a.centre_mm) ** 2) / (2 * (60.0**2 + candidates.axial_play)))
-    vote *= a.share / np.maximum(np.bincount(candidates.first, vote, count), 1.0)[candidates.first]
-    known = np.isfinite(a.clock_deg + b.clock_deg)
+def first_guess(older: Boxes, newer: Boxes, diameter_mm: float, is_reversed: bool) -> PairModel:
+    """The roll of one tool against the other, from boxes that lie level along the pipe."""
+    (first, second), count = nearby(older, newer), len(older)
+    play = (older.length_mm[first] - newer.length_mm[second]) ** 2 / 12
+    vote = np.exp(-((newer.centre_mm[second] - older.centre_mm[first]) ** 2) / (2 * (60.0**2 + play)))
+    vote *= older.share[first] / np.maximum(np.bincount(first, vote, count), 1.0)[first]
+    known = np.isfinite(older.clock_deg[first] + newer.clock_deg[second])
     guesses = []
     # Some vendors turn a reversed run's clock back to the direction of flow, and some do not.
     for sign in (-1.0, 1.0) if is_reversed else (1.0,):
-        turn = (b.clock_deg - sign * a.clock_deg)[known]
-        roll_deg, votes = track_roll(candidates.first[known], turn, vote[known], count)
+        turn = (newer.clock_deg[second] - sign * older.clock_deg[first])[known]
+        roll_deg, votes = track_roll(first[known], turn, vote[known], count)
         roll_deg *= vote[known].sum() > 4  # a few pairs would agree with any roll
         guesses.append((votes, PairModel(diameter_mm, sign, roll_deg, roll_deg, np.zeros(count))))
     return max(guesses, key=lambda guess: guess[0])[1]

@@ -9,7 +9,16 @@ from pitcast.geometry import clock_text
 from pitcast.study.settings import Line
 from pitcast.units import MM_PER, MPA_PER
 
-_WORDS = {"clock_deg": "O'clock", "se": "Standard error", "id": "Name", "erf": "ERF", "p_id": "P_ID"}
+_WORDS = {
+    "clock_deg": "O'clock",
+    "se": "Standard error",
+    "id": "Name",
+    "erf": "ERF",
+    "rmse": "Root mean square error",
+    "msep": "MSEP",
+    "p_value": "p against the two-run line",
+    "p_id": "P_ID",
+}
 
 
 @dataclass(frozen=True)
@@ -36,6 +45,8 @@ class Units:
 
     def decimals(self, header: str) -> int | None:
         """None for a number that is shown to two significant figures."""
+        if header.startswith(("Root mean", "Bias")):
+            return 1
         places = {"m": 2, "ft": 1, "mm": 1, "in": 2, "% of wall": 0, "psi": 0, "kPa": 0, "bar": 1, "MPa": 2, "ksi": 3}
         unit = header.rpartition("(")[2].removesuffix(")")
         return 3 if header.startswith("Wall") and unit == "in" else places.get(unit)

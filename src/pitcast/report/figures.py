@@ -51,6 +51,8 @@ def along_the_line(figure: Figure, results: LineResults) -> None:
     means = results["forecast"].query(f"year in (0, {year})").groupby("defect")["depth_mean"]
     active = defects[defects["status"] == "active"].assign(rate=(means.max() - means.min()) / year)
     growth.plot(active["distance_m"] * factor, active["rate"], ".", ms=3, color=BLUE)
+    for stretch in results["stretches"].query("faster").itertuples():
+        growth.axvspan(stretch.start_m * factor, stretch.end_m * factor, color=RED, alpha=0.2, lw=0)
     joints = results.chances("joint").query(f"mode == 'any' and year == {year}").set_index("id")
     joints = results["joints"].join(joints["probability"], on="joint", how="inner")
     is_planned = joints["joint"].isin(results["plan"]["joint"])

@@ -56,6 +56,7 @@ def _section(results: LineResults) -> dict[str, Any]:
         "chances": _table(chances[["small_leak", "large_leak", "rupture", "any"]].reset_index(), units),
         "matching": _table(matching, units),
         "calibration": _table(results["calibration"], units),
+        "backtest": _table(results["backtest"], units),
         "tool_check": _table(results["tool_check"], units),
         "lengths": _table(results["length_calibration"], units),
         "size_errors": _table(results["size_errors"], units),

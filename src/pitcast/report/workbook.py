@@ -28,6 +28,7 @@ def write_workbook(results: LineResults, path: Path) -> None:
         "Assessment": assessment[assessment["run"] == results.line.newest],
         "Line": results["reliability"].query("level != 'joint'"),
         "Calibration": results["calibration"],
+        "Back-test": results["backtest"],
         "Digs": results["digs"],
         "Tool check": results["tool_check"],
         "Warnings": results["notes"],

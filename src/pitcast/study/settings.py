@@ -2,7 +2,7 @@
 
 from datetime import date
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
 
@@ -11,6 +11,7 @@ from pitcast.study.criteria import Criterion, preset
 from pitcast.study.grades import STRENGTHS_MPA, grade_named, usual_tensile_strength
 from pitcast.study.interaction import Interaction
 from pitcast.study.quantities import (
+    DepthRate,
     Diameter,
     Distance,
     LengthRate,
@@ -24,6 +25,20 @@ from pitcast.study.sources import FileOrSource, Run, Source
 from pitcast.study.variables import Variables
 
 Name = Annotated[str, Field(min_length=1, max_length=60)]
+BayesianModel = Literal["power_law", "gamma_process", "linear"]
+BAYESIAN_MODELS: tuple[str, ...] = get_args(BayesianModel)
+Rule = Literal[
+    "two_run",
+    "modified_rate",
+    "weibull",
+    "z_score",
+    "exponential",
+    "extreme",
+    "random_linear",
+    "defect_free",
+    "half_life",
+    "fixed_rate",
+]
 
 
 class Burst(Section):
@@ -31,7 +46,11 @@ class Burst(Section):
 
 
 class Growth(Section):
-    model: Literal["power_law"] = Field("power_law", description="How depth grows.")
+    model: Literal[BayesianModel, Rule] = Field(
+        "power_law", description=f"Fitted: {', '.join(BAYESIAN_MODELS)}. Rules of thumb: {', '.join(get_args(Rule))}."
+    )
+    rate_pct: DepthRate | None = Field(None, alias="rate", description="For `fixed_rate`: of wall, like 2 %/year.")
+    coating_life: float = Field(0.0, ge=0, le=100, description="For `defect_free`: years before corrosion began.")
     length_rate_mm: LengthRate = Field(
         written("3 mm/year"), alias="length_rate", description="The mean growth in length (Al-Amin 2012, table 4.1)."
     )

@@ -1,0 +1,165 @@
+"""The rules of thumb that engineers know (Noor 2009, chapter 3): the last reported depth, plus a rate times the years.
+
+They take readings at face value. Each gives every defect a few equally likely rates, in percent of wall a year.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from pitcast import notes
+from pitcast.arrays import Floats
+from pitcast.calibration.evidence import by_run
+from pitcast.calibration.tools import Specification
+from pitcast.errors import InputError
+from pitcast.growth import rate_statistics
+from pitcast.growth.outlook import LEVELS_PCT, Outlook
+from pitcast.growth.readings import run_years, stop_years
+from pitcast.units import years_between
+
+_QUANTILES = (np.arange(24) + 0.5) / 24
+_FEWEST_PAIRS = 10
+
+
+@dataclass(frozen=True)
+class RuleSettings:
+    installed: date | None = None
+    coating_life: float = 0.0
+    rate_pct: float | None = None
+    """Of `fixed_rate`."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """By defect, for the whole line: its last two readings and their years. NaN where it has only one."""
+
+    older_pct: Floats
+    newer_pct: Floats
+    older_year: Floats
+    newer_year: Floats
+    installed_year: float | None
+    settings: RuleSettings
+
+    @property
+    def rates(self) -> Floats:
+        return (self.newer_pct - self.older_pct) / (self.newer_year - self.older_year)
+
+    @property
+    def known(self) -> Floats:
+        known = self.rates[np.isfinite(self.rates)]
+        if len(known) < _FEWEST_PAIRS or known.mean() <= 0:
+            raise InputError(
+                f"growth.model: this rule needs {_FEWEST_PAIRS} matched defects whose mean rate is positive. "
+                "Use defect_free, half_life, fixed_rate or power_law."
+            )
+        return known
+
+    def exposure(self) -> Floats:
+        if self.installed_year is None:
+            raise InputError("growth.model: this rule needs the line's age. Set the line's `installed`.")
+        return self.newer_year - self.installed_year
+
+
+def two_run(evidence: Evidence) -> Floats:
+    """Eq. 3.1. A negative rate counts as none, and a defect seen once takes the mean of the others."""
+    return np.nan_to_num(evidence.rates, nan=evidence.known.clip(min=0).mean())[:, None].clip(min=0)
+
+
+def modified_rate(evidence: Evidence) -> Floats:
+    """Eq. 3.21, with the mean value of its correction."""
+    is_paired = np.isfinite(evidence.rates)
+    older, mean_rate = evidence.older_pct[is_paired], evidence.known.clip(min=0).mean()
+    drawn = rate_statistics.shrinkage(older.var(), evidence.newer_pct[is_paired].var())
+    rates = evidence.rates + drawn * (evidence.older_pct - older.mean()) / (evidence.newer_year - evidence.older_year)
+    return np.nan_to_num(rates, nan=mean_rate)[:, None].clip(min=0)
+
+
+def weibull(evidence: Evidence) -> Floats:
+    shape, scale, p_value = rate_statistics.fit_weibull(evidence.known[evidence.known > 0])
+    (notes.warn if p_value < 0.05 else notes.assume)(
+        f"The positive rates are taken as Weibull, of shape {shape:.2f} and scale {scale:.2f}% of wall a year, which "
+        f"the chi-square test {'rejects' if p_value < 0.05 else 'accepts'} (p = {p_value:.2g})."
+    )
+    return scale * (-np.log1p(-_QUANTILES[None])) ** (1 / shape)
+
+
+def z_score(evidence: Evidence) -> Floats:
+    return evidence.known.mean() + rate_statistics.z_score_sd(evidence.known.mean()) * ndtri(_QUANTILES[None])
+
+
+def exponential(evidence: Evidence) -> Floats:
+    """Section 3.4.2: the measured mean, with a shape that has no negative rates."""
+    unit = -np.log1p(-_QUANTILES[None])
+    return evidence.known.mean() * unit / unit.mean()
+
+
+def extreme(evidence: Evidence) -> Floats:
+    """Eq. 3.28: exponential rates, in proportion to depth."""
+    return exponential(evidence) * (evidence.newer_pct / evidence.newer_pct.mean())[:, None]
+
+
+def defect_free(evidence: Evidence) -> Floats:
+    """Eq. 3.27: all of the depth has grown since the coating gave way."""
+    return (evidence.newer_pct / np.maximum(evidence.exposure() - evidence.settings.coating_life, 1.0))[:, None]
+
+
+def half_life(evidence: Evidence) -> Floats:
+    """All of the depth has grown in the second half of the line's life."""
+    return (2 * evidence.newer_pct / evidence.exposure())[:, None]
+
+
+def fixed_rate(evidence: Evidence) -> Floats:
+    if evidence.settings.rate_pct is None:
+        raise InputError('growth.model: fixed_rate needs growth.rate. Set it, like "2 %/year".')
+    return np.full((1, 1), evidence.settings.rate_pct)
+
+
+RULES: dict[str, Callable[[Evidence], Floats]] = {
+    rule.__name__: rule
+    for rule in (two_run, modified_rate, weibull, z_score, exponential, extreme, defect_free, half_life, fixed_rate)
+} | {"random_linear": exponential}
+
+
+def forecast_by_rule(
+    rule: str,
+    histories: pd.DataFrame,
+    defects: pd.DataFrame,
+    runs: list[Specification],
+    horizon: int,
+    settings: RuleSettings,
+) -> Outlook:
+    """Rates come from all of `histories`. The band is that of the rates and of the newest tool's specification."""
+    every = pd.Index(histories["defect"].unique())
+    evidence, own = (
+        _evidence(by_run(histories, "depth_pct", every, runs), runs, settings),
+        every.get_indexer(defects["defect"]),
+    )
+    rates = RULES[rule](evidence) if len(own) else np.zeros((1, 1))
+    starts = [evidence.newer_pct[own].round(1), evidence.newer_year[own], stop_years(defects, runs).clip(upper=horizon)]
+    keys = np.column_stack([*starts, np.broadcast_to(rates, (len(every), rates.shape[1]))[own].round(2)])
+    patterns, pattern_of = np.unique(keys, axis=0, return_inverse=True)
+    (depth_pct, since, stop), rates = patterns.T[:3, :, None], patterns[:, 3:]
+    deeper = np.empty((len(patterns), horizon + 1, len(LEVELS_PCT)), dtype=np.float32)
+    for year in range(horizon + 1):
+        elapsed, usual = (np.minimum(year, stop) - since).clip(min=0), rates.mean(axis=1, keepdims=True)
+        # The random linear model draws each year's rate afresh (eq. 3.32), so its spread grows as the root of time.
+        grown = usual * elapsed + (rates - usual) * (np.sqrt(elapsed) if rule == "random_linear" else elapsed)
+        deeper[:, year] = ndtr(((depth_pct + grown)[..., None] - LEVELS_PCT) / runs[-1].scatter_pct).mean(axis=1)
+    return Outlook.of_chances(defects["defect"].to_numpy(), pattern_of, deeper)
+
+
+def _evidence(reported_pct: Floats, runs: list[Specification], settings: RuleSettings) -> Evidence:
+    """A defect with no depth at all takes the median of the others."""
+    count_from_end = np.isfinite(reported_pct)[:, ::-1].cumsum(axis=1)[:, ::-1] * np.isfinite(reported_pct)
+
+    def reading(values: Floats, place: int) -> Floats:
+        return np.fmax.reduce(np.where(count_from_end == place, values, np.nan), axis=1)
+
+    newer_pct, years = pd.Series(reading(reported_pct, 1)), run_years(runs)
+    installed_year = None if settings.installed is None else years_between(runs[-1].date, settings.installed)
+    newer_pct, newer_year = newer_pct.fillna(newer_pct.median()).to_numpy(), np.nan_to_num(reading(years, 1))
+    return Evidence(reading(reported_pct, 2), newer_pct, reading(years, 2), newer_year, installed_year, settings)

@@ -1,0 +1,45 @@
+"""One segment's growth, by whichever model the study names for it."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import xarray as xr
+
+from pitcast import notes
+from pitcast.calibration.calibrate import specifications_of
+from pitcast.growth.fit import GrowthFit, fit_segment
+from pitcast.growth.forecast import count_pits, forecast_defects
+from pitcast.growth.outlook import Outlook
+from pitcast.growth.rules import RuleSettings, forecast_by_rule
+
+
+@dataclass(frozen=True)
+class SegmentGrowth:
+    outlook: Outlook
+    population: pd.DataFrame
+    fit: GrowthFit | None
+
+    def to_groups(self) -> dict[str, xr.Dataset]:
+        return {"outlook": self.outlook.to_dataset()} | ({"posterior": self.fit.to_dataset()} if self.fit else {})
+
+
+def grow_by_model(
+    line: GrowthFit, histories: pd.DataFrame, defects: pd.DataFrame, digs: pd.DataFrame, horizon: int, seed: int
+) -> SegmentGrowth:
+    """`histories` are the whole line's, and `defects` the segment's."""
+    fit = fit_segment(line, histories, defects, seed) if len(defects) < histories["defect"].nunique() else line
+    outlook = forecast_defects(fit, histories, defects, digs, horizon, seed)
+    return SegmentGrowth(outlook, count_pits(fit, outlook, defects, seed), fit)
+
+
+def grow_by_rule(
+    rule: str,
+    histories: pd.DataFrame,
+    defects: pd.DataFrame,
+    calibration: xr.Dataset,
+    horizon: int,
+    settings: RuleSettings,
+) -> SegmentGrowth:
+    notes.warn(f"The rule {rule} takes readings at face value: it uses no calibration, and counts no unlisted pits.")
+    outlook = forecast_by_rule(rule, histories, defects, specifications_of(calibration), horizon, settings)
+    return SegmentGrowth(outlook, count_pits(None, outlook, defects, 0), None)

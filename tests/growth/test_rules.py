@@ -1,0 +1,76 @@
+from datetime import date
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import weibull_min
+
+from pitcast.calibration.tools import Specification
+from pitcast.errors import InputError
+from pitcast.growth.backtest import randomisation_p
+from pitcast.growth.rate_statistics import fit_weibull
+from pitcast.growth.rules import RULES, RuleSettings, forecast_by_rule
+from pitcast.growth.stretches import growth_by_stretch
+from pitcast.study.settings import Rule
+
+RUNS = [Specification("a", date(2012, 1, 1), 4.0, 9.5), Specification("b", date(2020, 1, 1), 4.0, 9.5)]
+SETTINGS = RuleSettings(date(1980, 1, 1), coating_life=10.0, rate_pct=2.0)
+
+
+def line_of(older_pct, newer_pct):
+    defects = pd.DataFrame({"defect": range(len(newer_pct)), "status": "active", "repaired_on": pd.NaT})
+    histories = pd.concat(
+        defects[["defect"]].assign(run=run, depth_pct=d) for run, d in (("a", older_pct), ("b", newer_pct))
+    )
+    return histories, defects.assign(distance_m=5.0 * defects["defect"])
+
+
+def forecast(rule, settings=SETTINGS):
+    """Of a defect that went from 18 to 30%, on a line whose mean rate is 0.5 and mean depth 24."""
+    histories, defects = line_of([18.0, 22.0] * 10, [30.0, 18.0] * 10)
+    return forecast_by_rule(rule, histories, defects, RUNS, 10, settings).forecast().query("defect == 0").iloc[-1]
+
+
+@pytest.mark.parametrize(
+    ("rule", "rate"),
+    [
+        *{"two_run": 1.5, "modified_rate": 1.5, "z_score": 0.5, "exponential": 0.5, "random_linear": 0.5}.items(),
+        *{"extreme": 0.5 * 30 / 24, "defect_free": 1.0, "half_life": 1.5, "fixed_rate": 2.0, "weibull": 1.5}.items(),
+    ],
+)
+def test_each_rule_gives_its_rate(rule, rate):
+    assert forecast(rule)["depth_mean"] == pytest.approx(30 + 10 * rate, abs=0.1)
+
+
+def test_the_study_names_every_rule():
+    assert set(get_args(Rule)) == set(RULES)
+
+
+def test_fresh_rates_each_year_spread_less_than_one_for_ever():
+    assert forecast("random_linear")["depth_q95"] < forecast("exponential")["depth_q95"] - 3
+
+
+@pytest.mark.parametrize(("rule", "key"), [("half_life", "installed"), ("fixed_rate", "growth.rate")])
+def test_a_rule_asks_for_what_it_lacks(rule, key):
+    with pytest.raises(InputError, match=key):
+        forecast(rule, RuleSettings())
+
+
+def test_the_weibull_fit_recovers_one_and_rejects_another_shape():
+    shape, scale, p_value = fit_weibull(weibull_min.rvs(1.8, scale=0.6, size=2000, random_state=1))
+    assert (shape, scale) == pytest.approx((1.8, 0.6), rel=0.05)
+    assert p_value > 0.05 > fit_weibull(np.random.default_rng(1).lognormal(0, 1, 2000))[2]
+
+
+def test_the_randomisation_test_has_its_exact_p_value():
+    assert randomisation_p(np.ones(3), np.full(3, 2.0), 1) == pytest.approx(1 / 8, abs=0.03)
+
+
+def test_a_stretch_that_corrodes_faster_is_marked_though_the_tool_reads_deeper_everywhere():
+    rng, is_hot = np.random.default_rng(0), np.arange(2000) // 50 == 7
+    older = rng.normal(25, 6, 2000)
+    table = growth_by_stretch(*line_of(older, older + 9 + 8 * is_hot + rng.normal(0, 8, 2000)), RUNS)
+    marked = table.query("faster").sort_values("p_value")
+    assert marked[["start_m", "end_m"]].iloc[0].tolist() == [1750, 2000]
+    assert len(marked) <= 2  # of 40, with one false discovery in twenty allowed
