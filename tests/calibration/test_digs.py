@@ -12,7 +12,7 @@ from pitcast.notes import Caution
 from pitcast.simulate.line import simulate_line
 from pitcast.simulate.scenario import Scenario
 from tests.calibration.cases import CORRELATIONS, case_one, chosen_digs, nist, specifications
-from tests.lines import calibrated, matched
+from tests.lines import calibrated, matched, tools
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +53,7 @@ def test_without_a_usable_dig_the_specification_stands_and_says_so(truth, digs):
     with pytest.warns(Caution, match="The basis is the vendor's specification"):
         table = summarise(calibrated(truth.surveys, line)).set_index("parameter")
     assert set(table["basis"]) == {"specification"}
-    np.testing.assert_allclose(np.sqrt(table["q05"] * table["q95"])["scatter"], 7.8, rtol=0.02)
+    np.testing.assert_allclose(np.sqrt((table["q05"] * table["q95"])["scatter"]), 7.8, rtol=0.02)
 
 
 @pytest.mark.slow
@@ -94,6 +94,15 @@ def test_few_digs_help_a_little_digs_of_one_depth_leave_the_slope_open_and_a_wro
     assert 0 < one["mean"]["intercept"] + 40 * one["mean"]["slope"] - 40 < 4
     assert alike["mean"]["intercept"] + 30 * alike["mean"]["slope"] == pytest.approx(reported.mean(), abs=0.5)
     assert alike["mean"]["scatter"] == pytest.approx(reported.std(), rel=0.15)
+
+
+@pytest.mark.slow
+def test_a_first_dig_on_a_long_listing_makes_no_jump():
+    truth = simulate_line(Scenario(pits=6000, tools=tools(digs=1)[-1:]))
+    posteriors = [calibrated(truth.surveys, matched(truth.surveys, digs=digs)) for digs in (None, truth.digs)]
+    before, after = (each["intercept"] + 30 * each["slope"] for each in posteriors)
+    assert abs(after.mean() - before.mean()) < 0.75 * before.std()
+    assert 0.6 < after.std() / before.std() < 1.1
 
 
 @pytest.mark.slow

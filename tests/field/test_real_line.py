@@ -60,6 +60,8 @@ def test_the_basis_is_stated_with_its_limit(table):
 def test_the_vendors_burst_pressures_are_reproduced(table, sheets, run, theirs, ours, within):
     found = table("assessment").query("run == @run and model == 'modified_b31g'").set_index("row")[ours]
     printed = pd.to_numeric(sheets[run][theirs], errors="coerce")[found.index].dropna()
+    if "Tolerance" in theirs:  # on 63 repaired rows the sheet does not say what tolerance it used
+        printed = printed[sheets[run]["Metal Loss Depth + Tolerance [%]"].notna()]
     assert len(printed) > 500
     np.testing.assert_allclose(found[printed.index] / MPA_PER["psi"], printed, rtol=within)
 

@@ -16,8 +16,9 @@ from pitcast.calibration.tools import PIVOT_PCT, Specification, expected_reading
 KNOTS = np.log([5.0, 10.0, 18.0, 32.0, 55.0])
 _DEPTHS_PCT = np.linspace(1.0, 10.0, 46) ** 2
 _EDGES_OVER_CUT = np.array([0, 3, 6, 9, 12, 16, 20, 25, 30, 37, 45, 55.0])
-_MOST_ROWS = 2000
-"""A longer listing counts as this many rows: no smooth curve is true to more."""
+_MOST_ROWS, _ROWS_PER_DIG = 2000, 40
+"""A longer listing counts as this many rows: no smooth curve is true to more, and with few digs the listing's shape
+would otherwise calibrate the tool by itself."""
 _MISS_RATE = 0.1
 """The chance that a later run leaves out a recoated defect for another reason than its reading."""
 _STRAY_DENSITY = 1 / 50
@@ -37,7 +38,8 @@ class DigLikelihood:
         self.counts, self.dug = np.zeros(self.edges.shape), np.zeros((len(self.runs), self.shape.shape[1]))
         for place, run in enumerate(self.runs):
             counts = np.histogram(evidence.undug_pct[run], np.append(self.edges[place], np.inf))[0]
-            self.counts[place] = counts * min(1.0, _MOST_ROWS / max(counts.sum(), 1))
+            most = min(_MOST_ROWS, _ROWS_PER_DIG * evidence.is_chosen_from[:, run].sum())
+            self.counts[place] = counts * min(1.0, most / max(counts.sum(), 1))
             self.dug[place] = _shape(evidence.true_pct[evidence.is_chosen_from[:, run], run].clip(min=1.0)).sum(axis=0)
         self.listed = self.counts.sum(axis=1) + evidence.is_chosen_from.sum(axis=0)[self.runs]
 

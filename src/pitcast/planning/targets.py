@@ -32,7 +32,7 @@ def passing_targets(reliability: pd.DataFrame, targets: pd.DataFrame) -> pd.Data
     due = np.flatnonzero(is_over.any(axis=1))
     words = np.array(list(_WORDS.values()))[mode]
     reasons = [
-        f"Chance of {what} in year {when + 1} is {rate:.2g}, over the target of {limit:g}"
+        f"Chance of {what} in year {when + 1} is {rate:.3g}, over the target of {limit:g}"
         for what, when, rate, limit in zip(
             words[due], year[due], rates[each, year, mode][due], limits[each, mode][due], strict=True
         )
