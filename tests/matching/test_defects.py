@@ -114,7 +114,7 @@ def judged(tmp_path):
 
 def test_a_confirmed_match_displaces_ours(judged):
     assert defect_of(judged(), 2000) == defect_of(judged(), 2005)
-    line = judged("2000,2,2005,3,confirmed")
+    line = judged("2000,2.0,2005,3,confirmed")
     assert defect_of(line, 2000) == defect_of(line, 2005, 3) != defect_of(line, 2005)
     assert line.matches.query("run == '2005' and row == 3")["probability"].item() == 1
 

@@ -1,5 +1,6 @@
 """The user's own file of confirmed and rejected matches."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +39,7 @@ def read_verdicts(
         run, row = fields[f"{side} run"], fields[f"{side} row"]
         table.refuse(~table.text(run).filled, run, "is empty", "Name the run.")
         records[f"{side}_run"] = pd.array(named_runs(table, run, surveys), dtype="str")
-        numbers = table.text(row).translate(lambda text: int(text) if text.isdecimal() and len(text) < 9 else 0, int)
+        numbers = table.text(row).translate(_row_number, int)
         lead = leads.reindex(pd.MultiIndex.from_arrays([records[f"{side}_run"], numbers])).to_numpy(float)
         table.refuse(
             np.isnan(lead), row, "is not a metal-loss row of that run", "Give the row's number in the listing."
@@ -50,6 +51,11 @@ def read_verdicts(
     pairs = records.groupby(["older_run", "older_row", "newer_run", "newer_row"])["confirmed"]
     table.refuse(pairs.transform("nunique").to_numpy() > 1, fields["verdict"], "is contradicted below", "Delete one.")
     return Reading(records, [table])
+
+
+def _row_number(text: str) -> int:
+    found = re.fullmatch(r"(\d{1,8})([.,]0{1,2})?", text)
+    return int(found[1]) if found else 0
 
 
 def _open(source: Source, folder: Path, key: str, vocabulary: Vocabulary) -> Table:

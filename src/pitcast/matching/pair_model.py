@@ -134,7 +134,7 @@ def fit_pair_model(candidates: Candidates, model: PairModel) -> PairModel:
     """From a first guess. Also prunes `candidates` of those that cannot matter."""
     for step in range(_ROUNDS):
         odds = candidates.odds(model)
-        if step in (1, 4):
+        if step in (0, 1, 4):
             kept = (odds > _NEGLIGIBLE_ODDS * 10**step) | (np.maximum(*candidates.containment(model)) > 0.05)
             candidates.keep(candidates.first[kept], candidates.second[kept])
             odds = odds[kept]
