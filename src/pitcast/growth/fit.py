@@ -155,8 +155,7 @@ class _Sample:
         """Each pattern's log-likelihood given that it was listed, and the gradient of that."""
         paths, patterns = self.likelihood.bank.paths, self.readings.patterns
         chances = self.likelihood.chances(tools)
-        blocks = list(posteriors(chances, patterns, softmax(paths.log_weight + paths.features @ tilts)))
-        weights, marginal = (np.concatenate([block[part] for block in blocks]) for part in (1, 2))
+        weights, marginal = posteriors(chances, patterns, softmax(paths.log_weight + paths.features @ tilts))
         scores = weights @ paths.features.astype(np.float32)
         if with_tools:
             scores = np.column_stack([scores, self._tool_scores(weights, chances, tools)])

@@ -42,7 +42,7 @@ def forecast_defects(
         chances = Likelihood(bank, own.table, fit.runs).chances(tools)
         for start in range(0, len(group), _PATTERNS_AT_ONCE):
             some = slice(start, start + _PATTERNS_AT_ONCE)
-            weights = np.concatenate([block for _, block, _ in posteriors(chances, own.patterns[some], prior)])
+            weights, _ = posteriors(chances, own.patterns[some], prior)
             deeper[group[some]] = (weights @ kernel).reshape(len(weights), len(years), -1)[:, place]
             effective[group[some]] = 1 / np.einsum("nk,nk->n", weights, weights).clip(1e-9)
     is_rough = (effective < _FEWEST_EFFECTIVE_PATHS)[readings.pattern_of] & defects["repaired_on"].isna().to_numpy()
@@ -82,7 +82,7 @@ def _shared_doubt(fit: GrowthFit, readings: Readings, mean_pct: Floats, seed: in
     moments = []
     for tilts, tools in zip(fit.tilts[:64:2], fit.tools[:64:2], strict=True):
         prior = softmax(bank.paths.log_weight + bank.paths.features @ tilts)
-        weights = np.concatenate([block for _, block, _ in posteriors(likelihood.chances(tools), deep.patterns, prior)])
+        weights, _ = posteriors(likelihood.chances(tools), deep.patterns, prior)
         moments.append([weights @ depth_pct, weights @ depth_pct**2])
     mean, square = np.moveaxis(np.array(moments), 1, 0)
     between, within = mean.var(axis=0).mean(), (square - mean**2).mean()

@@ -1,7 +1,7 @@
 """The chance of each reading on each path of a bank."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -32,17 +32,19 @@ class Likelihood:
     table: pd.DataFrame
     runs: list[Specification]
 
-    def __post_init__(self) -> None:
+    @cached_property
+    def _groups(self) -> list[tuple[int, int, Ints, Floats, dict[str, Floats]]]:
+        """Readings of one kind, run and year, with the paths' depths then."""
         groups = []
         for (kind, run, year), rows in self.table.groupby(["kind", "run", "year"]):
             columns = {name: rows[name].to_numpy(np.float32)[:, None] for name in ("depth_pct", "scatter", "stray")}
             groups.append((kind, run, rows.index.to_numpy(), self.bank.paths.depth_pct(year), columns))
-        object.__setattr__(self, "_groups", groups)
+        return groups
 
     def chances(self, tools: Floats) -> Floats:
         """Reading by path. `tools` is free parameter by run, or by run and path."""
         chances = np.ones((len(self.table), len(self.bank)), dtype=np.float32)
-        for kind, run, rows, depth_pct, columns in self._groups:  # type: ignore[attr-defined]
+        for kind, run, rows, depth_pct, columns in self._groups:
             if kind == UNPIERCED:
                 chances[rows] = depth_pct < 100
             elif kind == FIELD:
@@ -89,8 +91,9 @@ def _mixed(density: Floats, stray: Floats, stray_density: Floats | float) -> Flo
     return (1 - stray) * density + (stray * stray_density + _LEAST)
 
 
-def posteriors(chances: Floats, patterns: Ints, prior: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
-    """For one block of patterns after another: its place, its weights on the bank, and its marginal likelihoods."""
+def posteriors(chances: Floats, patterns: Ints, prior: Floats) -> tuple[Floats, Floats]:
+    """Each pattern's weights on the bank, and its marginal likelihood. Worked out in blocks that fit the cache."""
+    every, marginal = np.empty((len(patterns), len(prior)), dtype=np.float32), np.empty(len(patterns))
     step = max(_CELLS_AT_ONCE // len(prior), 1)
     # Single precision is twice as fast. The lift and the floor keep products clear of its slow subnormal numbers.
     lifted = (1e18 * np.maximum(prior, 1e-30)).astype(np.float32)
@@ -106,4 +109,5 @@ def posteriors(chances: Floats, patterns: Ints, prior: Floats) -> Iterator[tuple
         total = weights.sum(axis=1) + np.float32(1e-30)
         weights /= total[:, None]
         weights[weights < 1e-20] = 0
-        yield slice(start, start + len(block)), weights, total * scale
+        every[start : start + step], marginal[start : start + step] = weights, total * scale
+    return every, marginal
