@@ -9,15 +9,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pitcast import notes
-from pitcast.arrays import Flags
+from pitcast.arrays import Flags, Floats
+from pitcast.intake._actions import actions_of
+from pitcast.intake._statements import denied_ideas, kind_of_zone, latest_year, puts_off, read_statement
 from pitcast.intake.cells import Column
 from pitcast.intake.header import Field
 from pitcast.intake.table import Table
+from pitcast.intake.vocabulary import Vocabulary
 
 _REPAIRS = ("cut_out", "wrap", "sleeve", "recoat", "repair")
 _ANOMALIES = ("manufacturing", "dent", "crack", "gouge", "cluster", "metal_loss")
 _FITTINGS = ("valve", "tee", "tap", "bend", "flange", "casing", "marker", "fitting")
 _SURFACES = ("mid_wall", "internal", "external")
+_SAID = {"dent": "said_in_dent", "seam": "said_on_seam", "weld": "said_on_girth_weld", "crack": "said_cracked"}
+"""The column for each thing that a vendor can say an anomaly is in, on or with."""
 
 
 @dataclass(frozen=True)
@@ -32,8 +37,7 @@ class Ideas:
         # Numbers tell nothing here, and would make every comment of a long listing different.
         encoded = column.text.dictionary_encode()
         texts, places = Column(pc.replace_substring_regex(encoded.dictionary, r"[\d.,]*\d", " ")).distinct
-        read = table.vocabulary.features.read
-        sets = [frozenset(read(text).ideas) | ({"doubt"} if "?" in text else set()) for text in texts]
+        sets = [_affirmed(text, table.vocabulary) for text in texts]
         return cls(sets, places[encoded.indices.to_numpy()])
 
     def __or__(self, other: "Ideas") -> "Ideas":
@@ -48,6 +52,15 @@ class Ideas:
     def first(self, wanted: tuple[str, ...]) -> "Labels":
         found = [next((idea for idea in wanted if idea in ideas), "") for ideas in self.sets]
         return Labels.of(found, self.places)
+
+
+def _affirmed(text: str, vocabulary: Vocabulary) -> frozenset[str]:
+    """Its ideas. A flaw that it denies, such as the dent of "no dent", stands as "no dent"."""
+    ideas = frozenset(vocabulary.features.read(text).ideas) | ({"doubt"} if "?" in text else set())
+    if "doubt" not in ideas:
+        return ideas
+    denied = denied_ideas(text, vocabulary) & {*_ANOMALIES, "seam"}
+    return (ideas - denied) | {f"no {idea}" for idea in denied}
 
 
 class Labels:
@@ -74,6 +87,9 @@ class Labels:
 
 
 def _kind(ideas: frozenset[str]) -> str:
+    # Metal loss stays metal loss whatever it is in or beside. Only a firm word makes it the mill's, which never grows.
+    if "metal_loss" in ideas and ("manufacturing" not in ideas or "doubt" in ideas):
+        return "cluster" if "cluster" in ideas else "metal_loss"
     if anomaly := next((kind for kind in _ANOMALIES if kind in ideas), None):
         return anomaly
     if not ideas.isdisjoint(_REPAIRS) and "doubt" not in ideas:
@@ -110,12 +126,14 @@ def _kind_fields(table: Table) -> list[Field]:
 
 
 def read_features(table: Table, has_depth: Flags, starts_joint: Flags) -> tuple[pd.DataFrame, Labels]:
-    """The columns `kind`, `feature`, `surface`, `repair`, `comment` and `touches`; and the kinds again, as labels."""
+    """The columns `kind`, `feature`, `surface`, `repair`, `repair_year`, `comment`, `touches` and those of `_SAID`; and
+    the kinds again, as labels."""
     feature, named = _joined(table, _kind_fields(table))
     comment, remarked = _joined(table, sorted(table.candidates("comment"), key=lambda field: field.index))
     kind, by_comment = _kinds(named), _kinds(remarked)
     kind.put(~feature.filled & (~has_depth | by_comment.among(*_ANOMALIES)), by_comment)
     kind.put(kind.among("", "anomaly") & by_comment.among(*_ANOMALIES), by_comment)
+    kind.put(kind.among("dent") & remarked.has("metal_loss"), "metal_loss")
     is_plain = ~kind.among("weld", "weld_anomaly", "repair_start", "repair_end", *_ANOMALIES) & ~has_depth
     kind.put(is_plain & by_comment.among("repair_start", "repair_end"), by_comment)
     kind.put(kind.among("") & ~feature.filled & ~has_depth & starts_joint, "weld")
@@ -129,35 +147,83 @@ def read_features(table: Table, has_depth: Flags, starts_joint: Flags) -> tuple[
     kind.put(unsure, "metal_loss")
     kind.put(kind.among(""), "other")
     both = named | remarked
+    repair, repair_year = _repairs(table, feature, comment, named, both, kind)
+    said = _surroundings(table, both, kind)
+    touches = Labels.of([""], np.zeros(len(table), dtype=int))
+    for word in ("weld", "seam", "dent"):
+        touches.put(said[_SAID[word]] & kind.among("metal_loss", "cluster"), word)
     columns = {
         "kind": kind.strings(),
         "feature": feature.strings(),
         "surface": _surfaces(table, both, kind.among(*_ANOMALIES)).strings(),
-        "repair": _repairs(table, named, both, kind).strings(),
+        "repair": repair.strings(),
+        "repair_year": repair_year,
         "comment": comment.strings(),
-        "touches": _touches(both, kind).strings(),
+        "touches": touches.strings(),
     }
-    return pd.DataFrame(columns), kind
+    return pd.DataFrame(columns | said), kind
 
 
-def _touches(both: Ideas, kind: Labels) -> Labels:
-    """The dent or weld that the vendor says metal loss is on."""
-    touches = both.first(("dent", "seam", "weld"))
-    touches.put(~kind.among("metal_loss", "cluster") | both.has("doubt"), "")
-    touches.put(touches.among("weld") & both.has("beside_weld"), "")
-    return touches
+def _surroundings(table: Table, both: Ideas, kind: Labels) -> dict[str, Flags]:
+    """What the vendor says an anomaly is in, on or with. A hedge leaves the flag standing, and a denial is shown."""
+    is_anomaly = kind.among("weld_anomaly", "anomaly", *_ANOMALIES)
+    said = {column: is_anomaly & both.has(idea) for idea, column in _SAID.items()}
+    said[_SAID["weld"]] &= ~both.has("seam") | both.has("girth_weld")
+    is_metal_loss = kind.among("metal_loss", "cluster")
+    doubts = {
+        "said not to be in a dent or on the seam, so the rules for those are not applied": both.has(
+            "no dent", "no seam"
+        ),
+        "said to be near the seam and not on it, so the seam's rules are not applied": both.has("beside_seam")
+        & ~both.has("seam"),
+        "a dent is mentioned with a hedge or as a neighbour. The metal loss is taken to be in it": both.has("dent")
+        & both.has("doubt"),
+    }
+    for doubt, applies in doubts.items():
+        if (applies & is_metal_loss).any():
+            notes.warn(f"{table.at(applies & is_metal_loss)}: {doubt}.")
+    return said
 
 
-def _repairs(table: Table, named: Ideas, both: Ideas, kind: Labels) -> Labels:
-    repair = named.first(_REPAIRS)
-    repair.put(repair.among("", "repair"), both.first(_REPAIRS))
-    is_anomaly = kind.among(*_ANOMALIES)
-    if (unsure := is_anomaly & ~repair.among("") & both.has("doubt")).any():
+def _repairs(
+    table: Table, feature: Column, comment: Column, named: Ideas, both: Ideas, kind: Labels
+) -> tuple[Labels, Floats]:
+    """The repair that each record plainly reports, and the year that it gives."""
+    kind_named = named.first(_REPAIRS)
+    kind_named.put(kind_named.among("", "repair"), both.first(_REPAIRS))
+    is_zone = kind.among("repair", "repair_start", "repair_end")
+    rows = np.flatnonzero(both.has(*_REPAIRS) & (is_zone | kind.among("weld_anomaly", "anomaly", *_ANOMALIES)))
+    # A feature's name bears on the repair only where it speaks of one.
+    names = pd.Series(feature.take(rows).strings()).where(named.has(*_REPAIRS)[rows], "")
+    texts = pd.DataFrame(
+        {
+            "text": names + "; " + pd.Series(comment.take(rows).strings()),
+            "zone": pd.Series(Labels(kind_named.codes[rows]).strings()).where(is_zone[rows], ""),
+        }
+    )
+    distinct = texts.drop_duplicates()
+    reports = [_report(text, zone, table.vocabulary) for text, zone in distinct.itertuples(index=False)]
+    found = texts.merge(distinct.join(pd.DataFrame(reports, distinct.index, ["repair", "year"])), how="left")
+    repair = Labels.of([""], np.zeros(len(table), dtype=int))
+    repair.codes[rows] = found["repair"].map(Labels.WORDS.index).to_numpy(int)
+    year = np.full(len(table), np.nan)
+    year[rows] = found["year"].to_numpy(float)
+    if (unconfirmed := np.isin(np.arange(len(table)), rows) & repair.among("")).any():
         notes.warn(
-            f"{table.at(unsure)}: the comment speaks of a repair but does not confirm one, so it earns no credit."
+            f"{table.at(unconfirmed)}: the comment speaks of a repair but does not confirm one, so it earns no credit. "
+            "If it was made, list it in the line's `repairs` file."
         )
-    repair.put(unsure | ~(is_anomaly | kind.among("repair", "repair_start", "repair_end")), "")
-    return repair
+    return repair, year
+
+
+def _report(text: str, zone: str, vocabulary: Vocabulary) -> tuple[str, float]:
+    """A row for a repair's start or end is the tool's own sighting of it, so it stands unless its words deny it."""
+    if not zone:
+        statement = read_statement(text, vocabulary, is_action=False)
+        return statement.repair or "", statement.year or np.nan
+    if puts_off(text, zone, vocabulary):
+        return "", np.nan
+    return kind_of_zone(text, zone, vocabulary), latest_year(text) or np.nan
 
 
 def _surfaces(table: Table, ideas: Ideas, is_anomaly: Flags) -> Labels:
@@ -184,11 +250,4 @@ def _surfaces(table: Table, ideas: Ideas, is_anomaly: Flags) -> Labels:
 
 def read_actions(table: Table, field: Field) -> pd.api.extensions.ExtensionArray:
     """What was done at a dig: `recoat`, `sleeve`, `wrap`, `cut_out`, `repair`, or nothing."""
-    column = table.text(field)
-    ideas = Ideas.of(column, table)
-    action = ideas.first(_REPAIRS)
-    is_none = ideas.has("none") | column.translate(lambda text: text.lower() in ("", *table.vocabulary.blanks), bool)
-    unclear = (action.among("") | ideas.has("doubt")) & ~is_none
-    table.refuse(unclear, field, "is not a known action", "Write recoat, sleeve, wrap, cut-out or none.")
-    action.put(is_none, "")
-    return action.strings()
+    return actions_of(table, field, np.full(len(table), np.datetime64("NaT", "D")))[0]

@@ -17,11 +17,13 @@ from pitcast.intake.members import cluster_rows
 from pitcast.intake.table import Table
 from pitcast.intake.vocabulary import Vocabulary, load_vocabulary
 from pitcast.study.sources import ListingSource
+from pitcast.units import MM_PER
 
 COLUMNS = [
     *("row", "kind", "distance_m", "wall_mm", "depth_pct", "tolerance_pct", "length_mm", "width_mm", "clock_deg"),
     *("surface", "cluster_row", "joint_number", "joint_length_m", "offset_m", "smys_mpa", "repair", "feature"),
-    *("comment", "sheet", "depth_with_tolerance_pct", "touches"),
+    *("comment", "sheet", "depth_with_tolerance_pct", "touches", "repair_year", "said_in_dent", "said_on_seam"),
+    *("said_on_girth_weld", "said_cracked", "listed_wall_mm", "is_depth_absolute", "maop_mpa"),
 ]
 
 
@@ -57,7 +59,9 @@ def read_listing(
         records = pd.concat([records, *(_read_records(welds, True) for welds in tables[1:])], ignore_index=True)
     records["distance_m"] = joints.place_by_joint(records, table.sheet.place).round(6)
     corrosion = records["kind"].isin(("metal_loss", "cluster")).to_numpy()
+    records["listed_wall_mm"] = joints.carry_down(records, records["wall_mm"].to_numpy())
     records["wall_mm"] = _walls(records, table, wall_mm, corrosion)
+    records["maop_mpa"] = joints.carry_down(records, records["maop_mpa"].to_numpy())
     records["smys_mpa"] = joints.carry_down(records, records["smys_mpa"].to_numpy())
     _add_sizes(records, tables, corrosion[:own])
     oddities.mark_duplicates(records, source.file)
@@ -106,11 +110,30 @@ def _read_records(table: Table, is_weld_list: bool = False) -> pd.DataFrame:
         joint_number=numbers,
         wall_mm=measures.read_wall_mm(table).round(6),
         smys_mpa=measures.read_smys_mpa(table),
+        maop_mpa=_maop_mpa(table),
     )
 
 
+def _maop_mpa(table: Table) -> np.ndarray:
+    """One pressure for the whole line, under another name than MAOP, is only what the vendor assumed."""
+    nothing = np.full(len(table), np.nan)
+    if (field := table.field("pressure")) is None:
+        return nothing
+    try:
+        pressure_mpa = measures.measure(table, "pressure")
+    except InputError as error:
+        notes.warn(f"{error} Until then the study's MAOP is used.")
+        return nothing
+    pressure_mpa = np.where(pressure_mpa > 0, pressure_mpa, np.nan)
+    is_uniform = pd.Series(pressure_mpa).nunique() <= 1
+    if is_uniform and "maop" not in field.ideas and field.fit < 99:
+        table.used.pop(field.index, None)
+        return nothing
+    return pressure_mpa
+
+
 def _walls(records: pd.DataFrame, table: Table, wall_mm: float | None, corrosion: np.ndarray) -> np.ndarray:
-    walls = joints.carry_down(records, records["wall_mm"].to_numpy())
+    walls = records["listed_wall_mm"].to_numpy()
     lacking = np.isnan(walls)
     if wall_mm is not None:
         return np.where(lacking, wall_mm, walls)
@@ -147,6 +170,8 @@ def _add_sizes(records: pd.DataFrame, tables: list[Table], corrosion: np.ndarray
     }
     sizes["depth_with_tolerance_pct"] = depths.read_depth_with_tolerance_pct(table, walls[0], sizes["depth_pct"])
     records[list(sizes)] = pd.DataFrame(sizes).round(6).reindex(records.index)
+    used = [table.used.get(field.index, "") for field in depths.depth_fields(table)[:1]]
+    records["is_depth_absolute"] = any(words.rpartition(" in ")[2] in MM_PER for words in used)
     tolerances = [depths.read_tolerance_pct(each, wall) for each, wall in zip(tables, walls, strict=False)]
     records["tolerance_pct"] = joints.carry_down(records, np.concatenate(tolerances))
     added_pct = (records["depth_with_tolerance_pct"] - records["depth_pct"]).where(records["depth_pct"] > 0).round(6)

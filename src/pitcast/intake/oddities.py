@@ -30,18 +30,21 @@ def mark_duplicates(listing: pd.DataFrame, file: str) -> None:
 
 def check_listing(listing: pd.DataFrame, file: str) -> None:
     corrosion = listing["kind"].isin(("metal_loss", "cluster"))
-    for column, remedy in (("depth_pct", "its depth is estimated"), ("length_mm", "a long one is assumed")):
-        lacking = corrosion & listing[column].isna()
-        what = column.split("_")[0]
-        _warn(
-            listing, lacking, file, f"metal loss with no {what}. The criteria cannot assess it; for the rest {remedy}."
-        )
+    gaps = {
+        "depth_pct": "no depth. The criteria cannot assess its size; for the rest its depth is estimated.",
+        "length_mm": "no length, so a long one is assumed.",
+    }
+    for column, gap in gaps.items():
+        _warn(listing, corrosion & listing[column].isna(), file, f"metal loss with {gap}")
     _check_order(listing, file)
     _check_joints(listing, file)
     counts = listing["kind"][listing["kind"].isin(_NOT_ASSESSED)].value_counts().sort_index()
     if len(counts):
         found = ", ".join(f"{count:,} {str(kind).replace('_', ' ')}" for kind, count in counts.items())
-        _warn(listing, listing["kind"].isin(_NOT_ASSESSED), file, f"not corrosion, so kept but not assessed ({found}).")
+        message = (
+            f"not corrosion, so given no growth or probability ({found}). Their metal loss meets the dig criteria."
+        )
+        _warn(listing, listing["kind"].isin(_NOT_ASSESSED), file, message)
 
 
 def _check_order(listing: pd.DataFrame, file: str) -> None:

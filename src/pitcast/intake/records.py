@@ -8,10 +8,10 @@ import pandas as pd
 from pitcast import notes
 from pitcast.errors import InputError
 from pitcast.intake import depths, dig_units, measures, positions, sheets
+from pitcast.intake._actions import actions_of, confirmed
 from pitcast.intake.book import Book
 from pitcast.intake.clock import read_clock_deg
 from pitcast.intake.dates import read_dates
-from pitcast.intake.features import read_actions
 from pitcast.intake.header import Field
 from pitcast.intake.listing import Reading
 from pitcast.intake.table import Table
@@ -79,8 +79,6 @@ def read_repairs(
         scale = MM_PER[measures.settle_unit(table, length, stated, [], ("m", "mm", "ft", "in"))]
         end_m = end_m.fillna(records["distance_m"] + values * scale / 1000)
     end_m = end_m.fillna(records.pop("joint_end_m")).fillna(records["distance_m"])
-    if table.field("action") is None:
-        records["action"] = "repair"
     start_m = records["distance_m"]
     records = records.assign(distance_m=np.minimum(start_m, end_m), end_m=np.maximum(start_m, end_m))
     return Reading(records.drop(columns="listed_wall_mm"), [table])
@@ -120,10 +118,16 @@ def _placed(table: Table, surveys: list[Survey], whole_joints: bool = False) -> 
             "run": pd.array(runs, dtype="str"),
             "date": dates.astype("M8[s]"),
             "distance_m": places["distance_m"],
-            "action": read_actions(table, action) if action else pd.array([None] * len(table), dtype="str"),
+            "action": pd.array([None] * len(table), dtype="str"),
             "listed_wall_mm": np.nan,
         }
     )
+    if action:
+        records["action"], year_ends = actions_of(table, action, dates)
+        records["date"] = records["date"].fillna(pd.Series(year_ends))
+    elif whole_joints:  # a list of repairs need not say which kind each is
+        records["action"] = "repair"
+    records["action"] = confirmed(table, records["action"])
     numbers, joint_end_m = pd.Series(positions.read_joint_numbers(table)), pd.Series(np.nan, index=records.index)
     for survey in surveys:
         own = records["run"] == survey.name

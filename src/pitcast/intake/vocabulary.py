@@ -14,7 +14,8 @@ from pitcast.errors import InputError
 from pitcast.study.load import read_yaml
 
 _SIGNS = {"%": " % ", "°": " deg ", "#": " no ", "+": " plus ", "±": " tolerance ", "Ø": " diameter ", "№": " no "}
-_EXTENDABLE = ("header_words", "feature_words", "units")
+_EXTENDABLE = ("header_words", "feature_words", "statement_words", "units")
+_REPAIR_IDEAS = ("cut_out", "sleeve", "wrap", "recoat", "repair")
 
 
 def normalise(text: str) -> str:
@@ -42,19 +43,21 @@ class Lexicon:
         self._lookup = cache(self._lookup_once)
 
     def read(self, text: str) -> Wording:
-        words = normalise(text[:300]).split()
-        ideas: list[str] = []
-        unknown = []
+        phrases = self._phrases(text[:300])
+        ideas = tuple(idea for _, found in phrases for idea in found)
+        return Wording(ideas, tuple(phrase for phrase, found in phrases if not found))
+
+    def _phrases(self, text: str) -> list[tuple[str, list[str]]]:
+        """Each phrase with its ideas, in order. An unknown word is a phrase with none."""
+        words = normalise(text).split()
+        phrases = []
         while words:
             for count in range(min(self._longest, len(words)), 0, -1):
                 if found := self._lookup(" ".join(words[:count])):
                     break
-            found = found or self._split(words[0])
-            ideas += found
-            if not found:
-                unknown.append(words[0])
+            phrases.append((" ".join(words[:count]), found or self._split(words[0])))
             words = words[count:]
-        return Wording(tuple(ideas), tuple(unknown))
+        return phrases
 
     def _lookup_once(self, phrase: str) -> list[str]:
         stems = (phrase[:end] for end in range(len(phrase), phrase.rfind(" ") + 1, -1))
@@ -82,6 +85,7 @@ class Vocabulary:
         self.headers = Lexicon(content["header_words"] | units)
         self.units = Lexicon(content["units"])
         self.features = Lexicon(content["feature_words"])
+        self._statements = Lexicon(content.get("statement_words") or _built_in()["statement_words"])
         self.months = Lexicon({str(number): names for number, names in enumerate(content["months"], 1)})
         self.meanings: dict[str, dict[str, Any]] = content["meanings"]
         self.blanks: list[str] = content["blanks"]
@@ -127,6 +131,9 @@ def load_vocabulary(extension: Path | str | None = None) -> Vocabulary:
             if not isinstance(words, list) or not all(isinstance(word, str) and normalise(word) for word in words):
                 raise InputError(f"{extension}: {part}.{idea} needs a list of words, like [first, second].")
         content[part] = _laid_over(content[part], additions)
+        if part == "feature_words":  # a user's own word for a repair reports a finished one
+            own_words = [word for idea in _REPAIR_IDEAS for word in additions.get(idea, [])]
+            content["statement_words"] = _laid_over(content["statement_words"], {"done": own_words})
     return Vocabulary(content)
 
 

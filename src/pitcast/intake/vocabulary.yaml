@@ -57,8 +57,11 @@ header_words:
   comment: [comment*, remark*, note, notes, observ*, obs, comentario*, nota*, remarque*, kommentar*, bemerkung*,
     anmerkung*, комментари*, примечани*]
   diameter: [diameter, diam, dia, od, o d, diametro, diametre, durchmesser, диаметр]
-  pressure: [maop, mop, mawp, evaluation pressure, operating pressure, assessment pressure, presion de operacion,
+  pressure: [maop, mop, mawp, allowable operating pressure, evaluation pressure, operating pressure, assessment pressure, presion de operacion,
     pressao de operacao, pmo, pms, pression de service, betriebsdruck, рабочее давление]
+  maop: [maop, mop, mawp, allowable operating pressure, pmo, pms]
+  status: [status, state, stage, progress, complete, completed, completion, done, estado, estatus, situacao, statut, etat,
+    stand, erledigt, статус, состояние, выполнен*]
   run: [run, inspection, survey, ili, corrida, inspeccion, inspecao, passage, lauf, inspektion, molchung, прогон*,
     инспекци*, пропуск*]
   date: [date, dated, timestamp, datetime, fecha, data, datum, дата]
@@ -153,11 +156,15 @@ meanings:
     allows: [joint, nominal, external]
   pressure:
     needs: [[pressure]]
-    allows: [peak]
+    allows: [peak, maop]
+    prefers: [maop]
   date:
     needs: [[date]]
-    allows: [run, field, action, start]
-    prefers: [field, action]
+    allows: [run, field, action, start, status]
+    prefers: [field, action, status]
+  status:
+    needs: [[status]]
+    allows: [action, field]
   action:
     needs: [[action]]
     allows: [kind, field]
@@ -196,9 +203,9 @@ units:
 feature_words:
   weld: [weld, girth weld, girthweld, gw, gwd, gweld, joint, soldadura, junta, solda, soudure, naht, rundnaht,
     schweissnaht, шов, шва, стык, gwan]
-  seam: [seam, on sw, in sw, on lw, in lw, longitudinal weld, long weld, spiral weld, lwan, swan, costura, soldadura longitudinal,
+  seam: [seam, sswc, on sw, in sw, on lw, in lw, longitudinal weld, long weld, spiral weld, lwan, swan, costura, soldadura longitudinal,
     solda longitudinal, soudure longitudinale, langsnaht, spiralnaht, продольн*, спиральн*]
-  metal_loss: [metal loss, wall loss, ml, melo, corrosion, corr, cor, corroded, pit, pits, pitting, pitt, gene, axgr, cigr,
+  metal_loss: [metal loss, wall loss, ml, melo, deml, sswc, corrosion, corr, cor, corroded, pit, pits, pitting, pitt, gene, axgr, cigr,
     pinh, axsl, cisl, pinhole, erosion, wall thinning, extml, intml, eml, iml, perdida de metal, perdida de espesor,
     perdida metal, perdida de material, picadura*, corrosao, perda de metal, perda de espessura, perda metalica,
     perda de material, perte de metal, perte d epaisseur, manque de metal, piqure*, korrosion*, metallverlust,
@@ -210,7 +217,7 @@ feature_words:
     spal, arc strike, arcs, artd, fabricacion, manufactura, laminacion, fabricacao, laminacao, fabrication, dedoublure,
     herstell*, fertigung*, fabrikation*, walzfehler, dopplung, заводск*, производств*, металлург*, технологическ*,
     расслоени*]
-  dent: [dent, dents, denp, denk, deml, buckle, buck, wrinkle, wrin, ripple, ovality, oval, deformation, abolladura,
+  dent: [dent, dents, dented, denting, denp, denk, deml, buckle, buck, wrinkle, wrin, ripple, ovality, oval, deformation, abolladura,
     ovalidad, amassamento, mossa, ovalizacao, enfoncement, bosse, delle, beule, вмятин*, гофр*, овальност*]
   crack: [crack*, crac, scc, hic, gwcr, lwcr, swcr, stress corrosion, grieta*, fisura*, trinca*, fissur*, riss, risse,
     трещин*, стресс корроз*, крн]
@@ -222,11 +229,11 @@ feature_words:
     muffe, муфт*]
   wrap: [wrap, wrapped, composite, composite sleeve, clock spring, clockspring, cslb, csle, compuesto, envolvente,
     composito, manchon composite, wickel*, komposit*, композит*]
-  recoat: [recoat*, re coat*, coating repair, cotb, cote, recubrimiento, recubiert*, revestimiento, revestimento, revestid*,
+  recoat: [recoat*, re coat*, rewrap*, re wrap*, coated, coating repair, cotb, cote, recubrimiento, recubiert*, revestimiento, revestimento, revestid*,
     revetement, reenrobage, nachumhull*, neuumhull*, neubeschicht*, umhullung, переизол*]
-  cut_out: [cut out, cutout, replaced, replacement, reemplaz*, corte, substitu*, troca, remplace*, coupe, ausgetauscht,
+  cut_out: [cut out, cutout, replace, replaced, replacement, reemplaz*, corte, substitu*, troca, remplace*, coupe, ausgetauscht,
     austausch, вырез*, замен*]
-  repair: [repair, repaired, repa, patch, wdpb, wdpe, reparacion, reparad*, reparo, reparation, repare, reparee,
+  repair: [repair, repairs, repaired, unrepaired, reparer, reparar, repa, patch, patched, wdpb, wdpe, reparacion, reparad*, reparo, reparation, repare, reparee,
     reparatur, repariert, ремонт*, отремонтирован*]
   start: [start, begin, beginning, beg, wslb, cslb, cotb, wdpb, inicio, comienzo, debut, anfang, beginn, начало]
   end: [end, stop, finish, wsle, csle, cote, wdpe, fin, final, fim, ende, конец, окончание]
@@ -237,7 +244,9 @@ feature_words:
     criteri*, sin, cerca, requiere, pendiente, recomend*, nao, sem, perto, proximo, requer, pas, sans, pres, proche,
     prevoir, prevu*, recommand*, nicht, kein*, ohne, nahe, neben, erforderlich, empfohlen, geplant, не, без, рядом, около,
     треб*, рекоменд*, подлежит]
-  beside_weld: [near gw, near sw, near weld, near girth weld, near seam, close to weld, adjacent to weld]
+  girth_weld: [girth weld, girthweld, gw, gwd, gweld, gwan, rundnaht]
+  beside_weld: [near gw, near weld, near girth weld, close to weld, adjacent to weld]
+  beside_seam: [near sw, near seam, near seam weld]
   internal: [internal, int, id, inner, inside, intml, iml, interna, interno, interior, interne, interieur*, innen, innere*,
     внутр*, вн]
   external: [external, ext, od, outer, non internal, extml, eml, externa, externo, exterior, externe, exterieur*, aussen,
@@ -255,8 +264,52 @@ feature_words:
     launcher, receiver, trap, installation, chwt, wall thickness change, crack arrestor, crab, crae, soporte, suporte,
     halterung, опора]
   "yes": ["yes", y, "true", x, si, sim, oui, ja, да]
-  none: [none, "no", n, "false", nil, no action, no repair, ninguna, nenhuma, nao, aucune, non, keine, nein, нет]
+  none: [none, "no", n, "false", nil, no action, ninguna, nenhuma, nao, aucune, non, keine, nein, нет]
   total: [total, totals, subtotal, sum, average, count, totale*, suma, soma, somme, summe, gesamt*, итого, всего]
+
+# The other words of a comment, an action or a status. A repair earns credit only if each word of its clause is one of
+# these or describes the anomaly, and none is a negation, `needed` or `undone`.
+statement_words:
+  done: [done, complete, completed, finished, closed, installed, fitted, applied, performed, executed, carried out,
+    in place, existing, under, underneath, beneath, covered, repaired, sleeved, wrapped, rewrapped, clamped, patched,
+    recoated, coated, replaced, renewed, cut out, cutout, previous, prior, reparado, reparada, encamisado, encamisada, instalad*, recubiert*,
+    reemplazad*, realizad*, ejecutad*, completad*, terminad*, bajo, revestid*, substituid*, trocad*, executad*,
+    concluid*, sob, repare, reparee, manchonne, manchonnee, pose, posee, installe, installee, remplace, remplacee,
+    realise, realisee, termine, terminee, fait, sous, repariert, ausgetauscht, montiert, eingebaut, erledigt,
+    abgeschlossen, durchgefuhrt, nachumhullt, unter, отремонтирован*, установлен*, заменен*, вырезан*, выполнен*,
+    переизолирован*, под]
+  negation: [not, "no", non, un, never, without, neither, none, nothing, cannot, t, hasnt, havent, isnt, wasnt, unrepaired,
+    incomplete, unfinished, sin, nao, sem, pas, sans, aucun*, nicht, kein*, ohne, nein, не, без, нет]
+  needed: [requir*, need*, necessary, recommend*, advis*, suggest*, requiere, requer, recomend*, recommand*, necessaire,
+    erforderlich, empfohlen, треб*, рекоменд*]
+  further: [further, more, additional, other]
+  undone: [to be, to follow, to do, todo, to install, to repair, for repair, will, shall, should, must, would, could, might,
+    plan, planned, planning, pending, schedul*, propos*, await*, waiting, defer*, postpon*, delayed, cancel*, abandon*,
+    aborted, rejected, void, hold, open, outstanding, backlog, in progress, ongoing, underway, under way, started,
+    ordered, on order, due, overdue, target, deadline, future, forecast, later, next, upcoming, tbd, tba, tbc, budget*,
+    candidate, consider*, intend*, under review, under evaluation, install, apply, within, asap, urgent*, immediate*, priority,
+    temporar*, temp, interim, provisional*, partial*, partly, fail*, leaking, leaks, damaged, disbond*, ineffective,
+    removed, missing, wrong*, unconfirmed, unverified, unknown, unsure, uncertain, assumed, presum*, suspect*, possibl*,
+    probabl*, maybe, perhaps, reportedly, alleged*, pendiente, pendente, planificad*, planejad*, programad*, previst*,
+    propuest*, anulad*, aplazad*, adiad*, por, a reparar, a reparer, prevoir, prevu*, planifi*, annul*, reporte, en attente, en cours,
+    a faire, provisoire, geplant, offen, ausstehend, storniert, verschoben, vorgesehen, provisorisch, план*,
+    запланирован*, отмен*, отложен*, подлежит, временн*, ожида*]
+  no_work: [monitor*, left, leave, as is, as found, accepted, acceptable, ok, backfill*, back filled, reburied, inspected,
+    inspection, examined, assessed, assessment, measured, measurement, only, nde, ndt, ut, exposed, excavated, grind,
+    ground, grinding, buff*, blast*, sandblast*, cleaned, verified, confirmed]
+  coating: [coating, paint*, fbe, enamel, bitumen, wax, denso, recubrimiento, revestimiento, revestimento, revetement,
+    umhullung, изоляци*, покрыти*]
+  tape: [tape, taped, shrink, heatshrink, canusa, wrapped, rewrap*, cinta, fita, bande, schrumpf*, термоусад*, лент*]
+  composite: [composite, clock spring, clockspring, carbon, fibre, fiber, fibreglass, fiberglass, structural, compuesto,
+    composito, komposit*, композит*]
+  citing: [by, see, per, ref, reference, report, wo, work order, voir, ver, siehe, см]
+  alternative: [or, nor, o, ni, ou, oder, noch, или, ни]
+  link: [a, an, the, in, on, at, of, any, with, associated, sign, signs, evidence, indication, visible, apparent, de, en, em]
+  harmless: [deep, deepest, general, isolated, heat, and, was, were, is, are, has, have, been, it, this, already, previously, now, since, during, as, using, w, type,
+    b, steel, welded, full, fully, encirclement, pressure containing, bolt on, bolted, compression, epoxy, filled,
+    petrosleeve, permanent*, successful*, new, pipe, section, spool, pup, area, feature, affecting, dig, excavation, field,
+    site, year, work, action, operator, client, contractor, long, mm, m, ft, q, con, y, el, la, com, e, avec, et, le, mit,
+    und, im, в, и, г, году]
 
 # Cells that hold nothing.
 blanks: ["-", "--", "---", "–", "—", n/a, na, n.a., n.a, "#n/a", nan, "null", none, nd, n/d, n.d., unk, unkn, unknown, "?",

@@ -37,6 +37,7 @@ Meaning = Literal[
     "run",
     "date",
     "action",
+    "status",
 ]
 MEANINGS: tuple[str, ...] = get_args(Meaning)
 

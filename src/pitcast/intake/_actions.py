@@ -1,0 +1,65 @@
+"""What a row of a dig sheet or a list of repairs says was done."""
+
+import numpy as np
+import pandas as pd
+
+from pitcast import notes
+from pitcast.arrays import Flags
+from pitcast.intake._statements import is_done, puts_off, read_statement
+from pitcast.intake.header import Field
+from pitcast.intake.table import Table
+
+_NO_CREDIT = "so it earns no credit as a repair"
+
+
+def actions_of(table: Table, field: Field, dates: np.ndarray) -> tuple[pd.api.extensions.ExtensionArray, np.ndarray]:
+    """Each row's finished repair, if any; and the end of the year that its words give for it."""
+    texts = pd.Series(table.text(field).strings())
+    written_in = pd.Series(dates.astype("M8[s]")).dt.year
+    statements = [
+        read_statement(text, table.vocabulary, is_action=True, written_in=None if pd.isna(year) else int(year))
+        for text, year in zip(texts, written_in, strict=True)
+    ]
+    is_blank = texts.str.lower().isin(["", *table.vocabulary.blanks]).to_numpy()
+    is_understood = np.array([each.is_understood for each in statements], dtype=bool)
+    table.refuse(
+        ~is_blank & ~is_understood, field, "is not a known action", "Write recoat, sleeve, wrap, cut-out or none."
+    )
+    is_doubtful = np.array([each.is_doubtful for each in statements], dtype=bool) & ~is_blank
+    if is_doubtful.any():
+        quoted = notes.listed(f'"{text}"' for text in texts[is_doubtful].unique())
+        notes.warn(
+            f"{table.at(is_doubtful)}: {quoted} speaks of work that is not plainly finished, {_NO_CREDIT}. If it was "
+            "done, write just recoat, sleeve, wrap or cut-out."
+        )
+    year_ends = np.array([f"{each.year}-12-31" if each.year else "NaT" for each in statements], dtype="M8[s]")
+    return pd.array([each.repair for each in statements], dtype="str"), year_ends
+
+
+def confirmed(table: Table, actions: pd.Series) -> pd.Series:
+    """Without the repairs that a status, a remark or a header shows not to have been made."""
+    is_claimed = actions.notna().to_numpy()
+    is_refuted = np.zeros(len(table), dtype=bool)
+    for field in table.fields:
+        lacking = _unconfirmed_by(table, field, actions) & is_claimed
+        if lacking.any():
+            table.used.setdefault(field.index, "status")
+            notes.warn(f"{table.at(lacking)}: by {field.label} the work is not plainly finished, {_NO_CREDIT}.")
+        is_refuted |= lacking
+    return actions.mask(is_refuted)
+
+
+def _unconfirmed_by(table: Table, field: Field, actions: pd.Series) -> Flags:
+    words = table.vocabulary
+    column = table.column(field)
+    if field.meaning == "status":
+        return ~table.text(field).translate(lambda text: is_done(text, words), bool)
+    if field.meaning == "date" and "status" in field.ideas:  # "Date completed", left empty
+        return ~column.filled
+    if field in (table.field("action"), table.field("date")):  # "Recommended repair", "Planned date"
+        is_named_in_study = field.fit >= 99
+        return np.full(len(table), puts_off(field.header, "repair", words) and not is_named_in_study)
+    if field.meaning not in (None, "comment", "kind", "action") or not column.has_text.any():
+        return np.zeros(len(table), dtype=bool)
+    remarks = zip(column.strings(), actions.fillna(""), strict=True)
+    return np.array([bool(action) and puts_off(remark, action, words) for remark, action in remarks], dtype=bool)
