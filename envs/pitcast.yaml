@@ -15,6 +15,7 @@ dependencies:
       - numpy==2.4.6
       - nutpie==0.16.8
       - pandas==3.1.2
+      - pandera==0.37.1
       - pint==0.25.3
       - pyarrow==26.0.1
       - pydantic==2.14.4

@@ -7,20 +7,24 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from pitcast.burst.assessment import LinePipe, assess
+from pitcast.burst.assessment import LinePipe
 from pitcast.calibration.calibrate import calibrate, gather_evidence
 from pitcast.calibration.evidence import DigEvidence
-from pitcast.calibration.size_errors import classify
 from pitcast.calibration.tools import Specification
+from pitcast.growth._deepening import Deepening
 from pitcast.growth.fit import fit_line
 from pitcast.growth.forecast import forecast_defects
 from pitcast.intake.listing import read_listing
+from pitcast.matching._records import Trust
 from pitcast.matching.line import match_surveys
-from pitcast.planning.plan import assessed_anomalies, plan_digs
+from pitcast.planning._deadlines import Ageing, Deadlines
+from pitcast.planning.plan import _schedule
+from pitcast.register._known import Evidence, what_is_known
+from pitcast.register._pressures import CriteriaModel, with_pressures
 from pitcast.reliability.conditions import Conditions
 from pitcast.reliability.joints import segment_risk
 from pitcast.reliability.rollup import roll_up
-from pitcast.reliability.units import failure_units
+from pitcast.reliability.units import _units_of
 from pitcast.simulate.line import SimulatedLine
 from pitcast.simulate.scenario import DEFAULT_TOOLS
 from pitcast.simulate.scoring import two_run_line
@@ -95,10 +99,10 @@ class Assessed:
         calibration = calibrate(runs, *gather_evidence(runs, line.histories, line.defects, line.digs), roughly=True)
         fit = fit_line(line.histories, line.defects, calibration, "power_law", scenario.installed, 1)
         self.outlook = forecast_defects(fit, line.histories, line.defects, line.digs, self.horizon, 1)
-        self.units = failure_units(
-            line.boxes, line.defects, classify(line.boxes, interaction_rule("6t")), scenario.diameter_mm
-        )
         self.pipe = LinePipe(scenario.diameter_mm, *STRENGTHS_MPA[scenario.grade])
+        evidence = Evidence(line.records, line.pipe, line.joints, truth.surveys[-1].name)
+        self.known = what_is_known(evidence, self.pipe, interaction_rule("6t"), Trust()).register
+        self.units = _units_of(self.known)
 
     def risk(self, pressure_mpa):
         return segment_risk(self.units, self.outlook, Conditions(self.pipe, pressure_mpa), 1)
@@ -119,8 +123,9 @@ class Assessed:
 
     def plan(self, pressure_mpa):
         risk, line, day = self.risk(pressure_mpa), self.line, self.truth.surveys[-1].date
-        assessment = pd.concat(assess(survey, self.pipe, pressure_mpa, 0.72, 10.0) for survey in self.truth.surveys)
-        anomalies = assessed_anomalies(line.boxes, line.defects, assessment, "modified_b31g")
-        limits = {"segment": "all", "maop_mpa": pressure_mpa, "design_factor": 0.72, **Targets().model_dump()}
-        limits = pd.DataFrame(limits, index=line.joints["joint"])
-        return plan_digs(anomalies, self.reliability(risk), risk.shares, limits, preset("gas", 1), day, day)
+        joints = line.joints.assign(segment="all", pressure_mpa=pressure_mpa, maop_mpa=pressure_mpa)
+        ageing = Ageing(Deepening.of([self.outlook]), {"all": 3.0}, "modified_b31g", 0.72, day)
+        deadlines = Deadlines(with_pressures(self.known, joints, CriteriaModel()), preset("gas", 1), ageing, day)
+        targets = pd.DataFrame(Targets().model_dump(), index=line.joints["joint"])
+        chances = self.reliability(risk), risk.shares
+        return _schedule(deadlines.demands(), deadlines.rows, *chances, targets, day, day, 10)

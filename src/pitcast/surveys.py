@@ -77,6 +77,10 @@ class Survey:
     def joint_at(self, distance_m: Floats) -> Ints:
         return interval_of(self.joints["start_m"].to_numpy(), distance_m + 1e-6)
 
+    def _crosses_weld(self, start_m: Floats, end_m: Floats) -> np.ndarray:
+        welds_m = self.welds["distance_m"].to_numpy()
+        return np.searchsorted(welds_m, end_m) > np.searchsorted(welds_m, start_m, side="right")
+
     def wall_at(self, distance_m: Floats) -> Floats:
         ordered = self.listing.sort_values("distance_m", kind="stable")
         return ordered["wall_mm"].to_numpy()[interval_of(ordered["distance_m"].to_numpy(), distance_m)]
@@ -96,10 +100,12 @@ class Survey:
         gives_way = own["depth_pct"] >= records["depth_pct"].fillna(0) - 0.5
         is_covered = records["cluster_row"].notna() & ~records["cluster_row"].isin(records["row"][gives_way])
         lead_row = records["row"].mask(gives_way, own["row"]).mask(is_covered, records["cluster_row"].astype(float))
+        return self._with_extents(records.assign(lead_row=lead_row.astype("int64"))).reset_index(drop=True)
+
+    def _with_extents(self, records: pd.DataFrame) -> pd.DataFrame:
         length_m = records["length_mm"].fillna(0) / 1000
         start_m = records["distance_m"] - length_m * (0.5 if self.position == "centre" else 0.0)
-        extra = {"lead_row": lead_row.astype("int64"), "start_m": start_m, "end_m": start_m + length_m}
-        return records.assign(**extra).reset_index(drop=True)
+        return records.assign(start_m=start_m, end_m=start_m + length_m)
 
     @cached_property
     def anomalies(self) -> pd.DataFrame:

@@ -22,11 +22,13 @@ pytestmark = pytest.mark.slow
 
 SHOW = {"write_workbook", "write_pages", "write_report"}
 PLAN = SHOW | {"plan_digs"}
-ASSESS, RISK = PLAN | {"assess_anomalies"}, PLAN | {"estimate_reliability", "roll_up"}
+CRITERIA = PLAN | {"assess_register"}
+ASSESS, RISK = CRITERIA | {"assess_anomalies"}, PLAN | {"estimate_reliability", "roll_up"}
+REGISTER = RISK | CRITERIA | {"register_defects"}
 JUDGE, FORECAST = SHOW | {"judge_growth"}, RISK | {"fit_growth", "gather_growth"}
 FIT = FORECAST | JUDGE | {"fit_line_growth"}
-SENSE = RISK | {"follow_sensor", "pass_on_changes", "gather_growth"}
-CALIBRATE = FIT | {"calibrate_tools"}
+SENSE = REGISTER | {"follow_sensor", "pass_on_changes", "gather_growth"}
+CALIBRATE = FIT | REGISTER | {"calibrate_tools"}
 # A dry run cannot see past a checkpoint that is due, so for these it names just the rules before it.
 DIVIDE = {"divide_line"}
 LINK = DIVIDE | {"link_defects"}
@@ -39,12 +41,12 @@ KEYS = {
     "vocabulary": (None, READ),
     "seed": (2, CALIBRATE),
     "horizon": (4, FORECAST),
-    "assessed_on": ("2023-01-01", PLAN),
+    "assessed_on": ("2023-01-01", LINK),
     "leak_depth": ("80 %", RISK),
     "sweep": ({"plan.budget": [1]}, {"plan_digs", "compare_scenarios", "write_report"}),
     "burst.model": ("rstreng", RISK),
     "burst.profile": ("members", RISK),
-    "burst.criteria_model": ("b31g", PLAN),
+    "burst.criteria_model": ("b31g", CRITERIA),
     "growth.model": ("linear", FORECAST | {"fit_line_growth"}),
     "growth.engine": ("pymc", FORECAST),
     "growth.rate": ("1 %/year", JUDGE),
@@ -71,19 +73,19 @@ KEYS = {
     "variables.size_ratios": ({"cluster_length": {"mean": 1, "sd": 0.2}}, RISK),
     f"{LINE}.diameter": ("510 mm", READ),
     f"{LINE}.wall": ("8 mm", READ),
-    f"{LINE}.grade": ("X52", RISK | ASSESS),
-    f"{LINE}.smys": ("400 MPa", RISK | ASSESS),
-    f"{LINE}.smts": ("560 MPa", RISK | ASSESS),
+    f"{LINE}.grade": ("X52", REGISTER | ASSESS),
+    f"{LINE}.smys": ("400 MPa", REGISTER | ASSESS),
+    f"{LINE}.smts": ("560 MPa", REGISTER | ASSESS),
     f"{LINE}.pressure": ("7 MPa", RISK | ASSESS),
     f"{LINE}.proven_pressure": ("6 MPa", RISK),
-    f"{LINE}.maop": ("8 MPa", PLAN),
-    f"{LINE}.design_factor": (0.6, ASSESS),
+    f"{LINE}.maop": ("8 MPa", CRITERIA),
+    f"{LINE}.design_factor": (0.6, PLAN | {"assess_anomalies"}),
     f"{LINE}.product": ("liquid", PLAN),
     f"{LINE}.location_class": (3, PLAN),
     f"{LINE}.weak_seam": (True, PLAN),
     f"{LINE}.criteria": ([{"within_days": 0, "depth_over": 0.6}], PLAN),
     f"{LINE}.installed": (1970, FIT),
-    f"{LINE}.field_scatter": ("2 %", CALIBRATE),
+    f"{LINE}.field_scatter": ("2 %", LINK),
     f"{LINE}.interaction": ("3t", LINK),
     **{f"{LINE}.{key}": (None, LINK) for key in ("digs", "repairs", "matches")},
     f"{LINE}.profiles": (None, ASSESS),
@@ -98,7 +100,7 @@ KEYS = {
     f"{RUN}.encoding": ("utf-8", READ),
     f"{RUN}.date": ("2022-04-01", MATCH | RECORDS),
     f"{RUN}.position": ("centre", MATCH | RECORDS),
-    f"{RUN}.tolerance": ("12 %", CALIBRATE | ASSESS),
+    f"{RUN}.tolerance": ("12 %", LINK),
     f"{RUN}.threshold": ("9 %", CALIBRATE),
     f"{NEAR}.name": ("close", DIVIDE),
     f"{NEAR}.from": ("30 m", DIVIDE),

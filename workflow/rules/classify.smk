@@ -1,16 +1,14 @@
 rule classify_anomalies:
     input:
         boxes=made("link_defects", "boxes"),
-        defects=made("link_defects", "defects"),
         digs=made("link_defects", "digs"),
     output:
         newest=f"{LINE}/classes.parquet",
         errors=f"{LINE}/size_errors.parquet",
-        units=f"{WORK}/units.parquet",
+        chosen=f"{WORK}/size_errors.json",
         notes=f"{NOTES}/classify_anomalies.json",
     params:
         newest=of_line(lambda line: line.newest),
-        diameter_mm=of_line(lambda line: line.diameter_mm),
         interaction=of_line(lambda line: line.interaction.name),
         code=fingerprint("classify_anomalies"),
     log:
@@ -21,7 +19,60 @@ rule classify_anomalies:
         "../scripts/classify_anomalies.py"
 
 
+rule register_defects:
+    """All of the register but the pressures, so that a new pressure for one segment does not redo the others."""
+    input:
+        records=made("link_defects", "records"),
+        pipe=made("link_defects", "pipe"),
+        joints=made("link_defects", "joints"),
+        calibration=made("calibrate_tools", "posterior"),
+        check=made("calibrate_tools", "check"),
+        size_errors=made("classify_anomalies", "chosen"),
+        sensors=made("follow_sensor", "summary"),
+        sensor_readings=made("follow_sensor", "readings"),
+    output:
+        register=f"{WORK}/register.parquet",
+        readings=f"{WORK}/readings.parquet",
+        units=f"{WORK}/units.parquet",
+        notes=f"{NOTES}/register_defects.json",
+    params:
+        newest=of_line(lambda line: line.newest),
+        pipe=of_line(lambda line: [line.diameter_mm, *line.strengths_mpa]),
+        interaction=of_line(lambda line: line.interaction.name),
+        sensors=of_line(lambda line: [[each.label, each.distance_m, each.clock_deg] for each in line.sensors]),
+        trust=setting(lambda study, line, wildcards: trust(study, line, line.sensors)),
+        code=fingerprint("register_defects"),
+    log:
+        f"{LOGS}/register_defects.log",
+    conda:
+        ENV
+    script:
+        "../scripts/register_defects.py"
+
+
+rule assess_register:
+    input:
+        register=made("register_defects", "register"),
+        joints=made("divide_line", "joints"),
+        profiles=records("profiles"),
+    output:
+        register=f"{LINE}/register.parquet",
+        notes=f"{NOTES}/assess_register.json",
+    params:
+        pressures=by_segment(pressures),
+        model=of_study(lambda study: study.burst.criteria_model),
+        ratios=of_study(profile_ratios),
+        code=fingerprint("assess_register"),
+    log:
+        f"{LOGS}/assess_register.log",
+    conda:
+        ENV
+    script:
+        "../scripts/assess_register.py"
+
+
 rule until_classify:
     input:
         rules.until_calibrate.input,
         of_each_line(made("classify_anomalies", "newest")),
+        of_each_line(made("assess_register", "register")),

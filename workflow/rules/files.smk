@@ -161,7 +161,7 @@ chances = by_group(lines=made("roll_up", "reliability"), circuits=made("assess_c
 
 
 def all_notes(wildcards):
-    whole = ("link_defects", "divide_line", "calibrate_tools", "classify_anomalies")
+    whole = ("link_defects", "divide_line", "calibrate_tools", "classify_anomalies", "register_defects", "assess_register")
     reads = [
         *(made(rule, "notes") for rule in ("read_listing", "read_records")),
         made("match_run", "notes", after_first),
@@ -179,10 +179,12 @@ def shown_tables():
         "divide_line": ("defects", "joints"),
         "calibrate_tools": ("table", "unity", "check", "lengths"),
         "classify_anomalies": ("newest", "errors"),
+        "register_defects": ("readings",),
+        "assess_register": ("register",),
         "gather_growth": ("forecast", "population", "fits", "distributions", "sensors", "sensor_tracks"),
         "judge_growth": ("backtest", "stretches"),
         "assess_anomalies": ("assessment",),
         "roll_up": ("reliability", "life"),
-        "plan_digs": ("plan", "risk", "budget", "inspection"),
+        "plan_digs": ("plan", "dispositions", "risk", "budget", "inspection"),
     }
     return [made(rule, name) for rule, names in outputs.items() for name in names]

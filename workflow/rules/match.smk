@@ -36,11 +36,14 @@ rule link_defects:
         histories=f"{WORK}/histories.parquet",
         boxes=f"{WORK}/boxes.parquet",
         sightings=f"{WORK}/sightings.parquet",
+        records=f"{WORK}/records.parquet",
+        pipe=f"{WORK}/pipe.parquet",
         notes=f"{NOTES}/link_defects.json",
     params:
         runs=surveys(),
         diameter_mm=of_line(lambda line: line.diameter_mm),
         interaction=of_line(lambda line: line.interaction.name),
+        trust=setting(lambda study, line, wildcards: trust(study, line, line.digs or line.repairs)),
         code=fingerprint("link_defects"),
     log:
         f"{LOGS}/link_defects.log",

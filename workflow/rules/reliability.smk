@@ -13,7 +13,7 @@ rule assess_anomalies:
         pipe=of_line(lambda line: [line.diameter_mm, *line.strengths_mpa]),
         pressures=by_segment(lambda study, line, segment: segment.pressure_mpa),
         design_factor=of_line(lambda line: line.design_factor),
-        ratios=of_study(lambda study: study.variables.model_dump(include={"average_depth", "effective_depth", "effective_length"})),
+        ratios=of_study(profile_ratios),
         code=fingerprint("assess_anomalies"),
     log:
         f"{LOGS}/assess_anomalies.log",
@@ -26,8 +26,8 @@ rule assess_anomalies:
 rule estimate_reliability:
     input:
         growth=grown("posterior"),
-        units=made("classify_anomalies", "units"),
-        boxes=made("link_defects", "boxes"),
+        units=made("register_defects", "units"),
+        register=made("register_defects", "register"),
     output:
         joints=f"{SEGMENT}/joints.parquet",
         survival=f"{SEGMENT}/survival.parquet",

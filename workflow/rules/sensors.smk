@@ -6,6 +6,7 @@ rule follow_sensor:
     output:
         summary=f"{WORK}/sensors/{{sensor}}/summary.parquet",
         track=f"{WORK}/sensors/{{sensor}}/track.parquet",
+        readings=f"{WORK}/sensors/{{sensor}}/readings.parquet",
         effect=f"{WORK}/sensors/{{sensor}}/effect.nc",
         notes=f"{NOTES}/follow_sensor/{{sensor}}.json",
     params:
@@ -32,12 +33,16 @@ rule pass_on_changes:
         growth=made("fit_growth", "posterior"),
         population=made("fit_growth", "population"),
         defects=made("divide_line", "defects"),
+        joints=made("divide_line", "joints"),
+        register=made("register_defects", "register"),
         effects=made("follow_sensor", "effect", sensors_on),
     output:
         posterior=f"{SEGMENT}/sensed/growth.nc",
         forecast=f"{SEGMENT}/sensed/forecast.parquet",
         population=f"{SEGMENT}/sensed/population.parquet",
     params:
+        segment=lambda wildcards: given_name(wildcards.segment),
+        sensors=sensors_on,
         code=fingerprint("pass_on_changes"),
     log:
         f"{LOGS}/pass_on_changes/{{segment}}.log",

@@ -76,6 +76,15 @@ def segment_bounds(line):
     return [{"name": each.name, "from_m": each.from_m, "to_m": each.to_m} for each in line.listed_segments] or line.segments
 
 
+def trust(study, line, has_dated_records):
+    """`assessed_on` bears only on dated records, so without them a new day redoes nothing."""
+    return {
+        "tolerances_pct": {name: run.tolerance_pct for name, run in line.runs.items()},
+        "field_scatter_pct": line.field_scatter_pct,
+        "assessed_on": study.assessed_on if has_dated_records else None,
+    }
+
+
 def rule_settings(line, growth):
     return {"installed": line.installed, "coating_life": growth.coating_life, "rate_pct": growth.rate_pct}
 
@@ -85,8 +94,8 @@ def growth_settings(study, line, wildcards):
     if growth.model == "population":
         claims = {name: [run.detection_depth_pct, run.credible_depth_pct] for name, run in line.runs.items()}
         return {"model": growth.model, "installed": line.installed, "claims": claims, "field_scatter_pct": line.field_scatter_pct}
-    fitted = {"engine": growth.engine, "field_scatter_pct": line.field_scatter_pct}
-    return {"model": growth.model} | (fitted if growth.model in BAYESIAN_MODELS else {"rule": rule_settings(line, growth)})
+    own = {"engine": growth.engine} if growth.model in BAYESIAN_MODELS else {"rule": rule_settings(line, growth)}
+    return {"model": growth.model, "field_scatter_pct": line.field_scatter_pct} | own
 
 
 def circuit_settings(circuit):
@@ -108,9 +117,16 @@ def conditions(study, line, segment):
     }
 
 
+def pressures(study, line, segment):
+    return {"pressure_mpa": segment.pressure_mpa, "maop_mpa": segment.maop_mpa}
+
+
 def limits(study, line, segment):
-    pressures = {"pressure_mpa": segment.pressure_mpa, "maop_mpa": segment.maop_mpa}
-    return {**pressures, "design_factor": line.design_factor, **segment.targets.model_dump()}
+    return {"pressure_mpa": segment.pressure_mpa, **segment.targets.model_dump()}
+
+
+def profile_ratios(study):
+    return study.variables.model_dump(include={"average_depth", "effective_depth", "effective_length"})
 
 
 def as_written(section, **options):

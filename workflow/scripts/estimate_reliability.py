@@ -1,7 +1,7 @@
 from pitcast.jobs.growth_files import read_growth
 from pitcast.jobs.running import job
 from pitcast.reliability.conditions import Conditions
-from pitcast.reliability.units import with_effective_sizes
+from pitcast.reliability.units import _boxes_of, with_effective_sizes
 from pitcast.reliability.unlisted import risk_of_all_pits
 from pitcast.tables import read_table, write_table
 
@@ -10,7 +10,7 @@ with job(snakemake.log[0], output.notes):
     (outlook, unlisted), conditions = read_growth(given.growth), Conditions.of(**params.conditions)
     units = read_table(given.units).loc[lambda every: every["defect"].isin(outlook.defect)]
     if conditions.uses_members:
-        units = with_effective_sizes(units, read_table(given.boxes), conditions.pipe.diameter_mm)
+        units = with_effective_sizes(units, _boxes_of(read_table(given.register)), conditions.pipe.diameter_mm)
     for name, table in vars(
         risk_of_all_pits(units, outlook, unlisted, conditions, params.seed, snakemake.threads)
     ).items():

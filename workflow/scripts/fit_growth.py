@@ -19,9 +19,8 @@ with job(snakemake.log[0], output.notes):
         options = installed, settings["claims"], settings["field_scatter_pct"]
         growth = grow_as_population(*tables, calibration, params.horizon, params.seed, *options)
     else:
-        growth = grow_by_rule(
-            settings["model"], histories, defects, calibration, params.horizon, RuleSettings.of(**settings["rule"])
-        )
+        options = RuleSettings.of(**settings["rule"]), digs, settings["field_scatter_pct"]
+        growth = grow_by_rule(settings["model"], histories, defects, calibration, params.horizon, *options)
     write_groups(growth.to_groups(), output.posterior)
     write_table(growth.outlook.forecast(), output.forecast)
     write_table(growth.population.assign(segment=params.segment), output.population)

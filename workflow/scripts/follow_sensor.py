@@ -1,5 +1,7 @@
 from datetime import date
 
+import numpy as np
+
 from pitcast.growth import sensors
 from pitcast.growth.fit import age_of_line
 from pitcast.intake.sensors import read_sensor
@@ -19,4 +21,6 @@ with job(snakemake.log[0], output.notes):
     sensed = sensors.follow_sensor(sensor, readings, read_table(given.boxes), days, age, params.horizon, params.seed)
     write_table(sensed.summary, output.summary)
     write_table(sensed.track, output.track)
+    wall_mm = newest[0].wall_at(np.array([float(source.distance_m)]))[0]
+    write_table(readings.assign(wall_mm=wall_mm), output.readings)
     write_groups({"effect": sensed.effect}, output.effect)

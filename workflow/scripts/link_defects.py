@@ -1,5 +1,6 @@
 from pitcast.jobs.running import job
 from pitcast.jobs.stored import read_by_pair, read_surveys
+from pitcast.matching._records import Trust
 from pitcast.matching.defects import AlignedRuns
 from pitcast.matching.line import match_line
 from pitcast.matching.welds import Alignment
@@ -12,5 +13,6 @@ with job(snakemake.log[0], output.notes):
     runs = AlignedRuns(surveys, {pair: Alignment(welds) for pair, welds in read_by_pair(given.welds, surveys).items()})
     records = {kind: read_table(path) for kind in ("digs", "repairs", "verdicts") for path in given[kind]}
     links, rule = read_by_pair(given.links, surveys), interaction_rule(params.interaction)
-    for name, table in vars(match_line(runs, links, params.diameter_mm, rule, **records)).items():
+    line = match_line(runs, links, params.diameter_mm, rule, **records, trust=Trust.of(**params.trust))
+    for name, table in vars(line).items():
         write_table(table, output[name])

@@ -1,13 +1,21 @@
 from pitcast.growth.segment import SegmentGrowth
-from pitcast.growth.similarity import pass_on
+from pitcast.growth.similarity import _with_finds, pass_on
 from pitcast.jobs.growth_files import read_growth
 from pitcast.jobs.running import job
+from pitcast.register._sensors import sensed_defects
 from pitcast.tables import read_group, read_table, write_groups, write_table
 
-given, output = snakemake.input, snakemake.output
+given, params, output = snakemake.input, snakemake.params, snakemake.output
 with job(snakemake.log[0]):
-    effects, tables = [read_group(path, "effect") for path in given.effects], (given.population, given.defects)
-    outlook, unlisted, population = pass_on(*read_growth(given.growth), *map(read_table, tables), effects)
+    sensed = sensed_defects(read_table(given.register))
+    effects = [
+        read_group(path, "effect").assign_attrs(defect=sensed["defect"].get(name, -1))
+        for name, path in zip(params.sensors, given.effects, strict=True)
+    ]
+    defects = read_table(given.defects)
+    outlook, unlisted, population = pass_on(*read_growth(given.growth), read_table(given.population), defects, effects)
+    is_here = sensed["joint"].isin(read_table(given.joints, segment=[params.segment])["joint"])
+    outlook = _with_finds(outlook, effects, sensed["defect"][is_here & ~sensed["defect"].isin(defects["defect"])])
     write_groups(SegmentGrowth(outlook, population, None, unlisted).to_groups(), output.posterior)
     write_table(outlook.forecast(), output.forecast)
     write_table(population, output.population)

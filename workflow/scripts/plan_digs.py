@@ -1,37 +1,50 @@
 from datetime import date
 
-import pandas as pd
-
+from pitcast.growth._deepening import Deepening
 from pitcast.growth.outlook import Outlook
 from pitcast.jobs.growth_files import read_growth
 from pitcast.jobs.running import job
-from pitcast.jobs.stored import read_together
-from pitcast.planning.decisions import Policy, decide
-from pitcast.planning.plan import assessed_anomalies
+from pitcast.jobs.stored import _by_joint, read_together
+from pitcast.planning._deadlines import Ageing, Deadlines
+from pitcast.planning.decisions import Policy, _decide, _Risks
 from pitcast.reliability.conditions import Conditions
+from pitcast.reliability.units import _boxes_of, with_effective_sizes
 from pitcast.study.criteria import Criterion
 from pitcast.study.settings import Plan
 from pitcast.tables import read_json, read_table, write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
 with job(snakemake.log[0], output.notes):
-    tables = {name: read_table(given[name]) for name in ("shares", "joints", "histories", "units", "boxes", "defects")}
-    tables["reliability"] = read_table(
-        given.reliability, ["level", "id", "year", "mode", "from_corrosion", "from_unlisted"]
-    )
-    tables["population"] = read_together(given.population)
-    anomalies = assessed_anomalies(
-        tables["boxes"], tables["defects"], read_table(given.assessment, model=[params.model]), params.model
-    )
-    listed = pd.DataFrame.from_dict(params.limits, orient="index")
-    limits = tables["joints"].set_index("joint")[["segment"]].join(listed, on="segment").fillna(params.limits[""])
-    criteria, dates = [Criterion(**rule) for rule in params.criteria], map(date.fromisoformat, params.dates)
-    policy = Policy(limits, criteria, Plan(**params.settings), params.product, *dates)
+    register = read_table(given.register)
+    joints = read_table(given.joints)
     growth = dict(zip(read_json(given.segments), given.growth, strict=True))
+    conditions = {name: Conditions.of(**params.conditions.get(name, params.conditions[""])) for name in growth}
+    criteria = [Criterion(**rule) for rule in params.criteria]
+    newest, today = map(date.fromisoformat, params.dates)
+    limits = _by_joint(joints, params.limits).set_index("joint")
+    policy = Policy(limits, criteria, Plan(**params.settings), params.product, newest, today)
 
     def of_segment(name: str) -> tuple[Outlook, Conditions]:
-        conditions = Conditions.of(**params.conditions.get(name, params.conditions[""]))
-        return read_growth(growth[name])[0], conditions
+        return read_growth(growth[name])[0], conditions[name]
 
-    for name, table in vars(decide(anomalies, tables, policy, of_segment, params.seed)).items():
+    units = read_table(given.units)
+    if (any_one := next(iter(conditions.values()))).uses_members:
+        units = with_effective_sizes(units, _boxes_of(register), any_one.pipe.diameter_mm)
+    risks = _Risks(
+        reliability=read_table(given.reliability, ["level", "id", "year", "mode", "from_corrosion", "from_unlisted"]),
+        shares=read_table(given.shares),
+        joints=joints,
+        population=read_together(given.population),
+        units=units,
+        of_segment=of_segment,
+        seed=params.seed,
+    )
+    deepening = Deepening.of(read_growth(path)[0] for path in growth.values())
+    length_rates_mm = {name: each.length_rate_mm for name, each in conditions.items()}
+    ageing = Ageing(deepening, length_rates_mm, params.model, params.design_factor, newest)
+    decisions, dispositions = _decide(
+        Deadlines(register, criteria, ageing, today), read_table(given.readings), risks, policy
+    )
+    write_table(dispositions, output.dispositions)
+    for name, table in vars(decisions).items():
         write_table(table, output[name])

@@ -5,6 +5,7 @@ import pandas as pd
 
 from pitcast.arrays import overlapping
 from pitcast.geometry import mm_per_degree, wrap_degrees
+from pitcast.matching._records import vendors_flags
 from pitcast.surveys import Survey
 
 
@@ -27,18 +28,16 @@ def surroundings(survey: Survey, diameter_mm: float) -> pd.DataFrame:
     """By each corrosion record's `row`: `on_girth_weld`, `on_seam` and `in_dent`, from boxes or the vendor's word."""
     records, dents = survey.corrosion, survey.listing[survey.listing["kind"] == "dent"]
     start, end = records["start_m"].to_numpy(), records["end_m"].to_numpy()
-    welds_m = survey.welds["distance_m"].to_numpy()
-    crosses = np.searchsorted(welds_m, end) > np.searchsorted(welds_m, start, side="right")
     dent_m = dents["length_mm"].fillna(0).to_numpy() / 1000
     dent_start = dents["distance_m"].to_numpy() - dent_m * (0.5 if survey.position == "centre" else 0.0)
     own, dent = overlapping(start, end, dent_start, dent_start + dent_m)
     apart_deg = np.abs(wrap_degrees(records["clock_deg"].to_numpy()[own] - dents["clock_deg"].to_numpy()[dent]))
     reach_mm = (records["width_mm"].fillna(0).to_numpy()[own] + dents["width_mm"].to_numpy()[dent]) / 2
     is_dented = np.isin(np.arange(len(records)), own[~(apart_deg * mm_per_degree(diameter_mm) > reach_mm)])
-    said = records.reindex(columns=["touches"])["touches"]
+    said = vendors_flags(records)
     flags = {
-        "on_girth_weld": crosses | (said == "weld"),
-        "on_seam": said == "seam",
-        "in_dent": is_dented | (said == "dent"),
+        "on_girth_weld": survey._crosses_weld(start, end) | said["said_on_girth_weld"],
+        "on_seam": said["said_on_seam"],
+        "in_dent": is_dented | said["said_in_dent"],
     }
     return pd.DataFrame(flags).set_axis(records["row"])

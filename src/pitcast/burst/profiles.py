@@ -36,10 +36,12 @@ def strips_of_stations(stations: pd.DataFrame, owner: str) -> pd.DataFrame:
     return strips.dropna().reset_index(drop=True)
 
 
-def effective_sizes(strips: pd.DataFrame, diameter_mm: float, wall_mm: pd.Series) -> pd.DataFrame:
+def effective_sizes(
+    strips: pd.DataFrame, diameter_mm: float, wall_mm: pd.Series, model: str = "rstreng"
+) -> pd.DataFrame:
     """By `profile`: the `length_mm` and mean `depth_pct` of its weakest stretch, and the `average_pct` of the whole.
 
-    `wall_mm` is by profile.
+    `wall_mm` is by profile. The weakest stretch is that by `model`, given its mean depth.
     """
     group, names = pd.factorize(strips["profile"])
     start, end = strips["start_mm"].to_numpy(), strips["end_mm"].to_numpy()
@@ -51,9 +53,7 @@ def effective_sizes(strips: pd.DataFrame, diameter_mm: float, wall_mm: pd.Series
         first = some[first]
         length_mm = end[last] - start[first]
         depth_pct = ((area[last + 1] - area[first]) / length_mm).clip(0, 100)
-        strength = MODELS["rstreng"].burst_mpa(
-            Pipe(diameter_mm, wall[group[first]], 1.0, 1.0), depth_pct / 100, length_mm
-        )
+        strength = MODELS[model].burst_mpa(Pipe(diameter_mm, wall[group[first]], 1.0, 1.0), depth_pct / 100, length_mm)
         found.append(
             np.stack([group[first], strength, length_mm, depth_pct])[:, best_in_group(group[first], -strength)]
         )

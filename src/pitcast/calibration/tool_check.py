@@ -2,13 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 from scipy.stats import beta, binom
 
 from pitcast import notes
+from pitcast._tolerances import CERTAINTY, SCATTERS_PER_TOLERANCE
 from pitcast.arrays import Floats
 from pitcast.calibration.evidence import DigEvidence
-from pitcast.calibration.tools import CERTAINTY, Specification
+from pitcast.calibration.tools import Specification
 
 _CONFIDENCE = 0.95
 _OUTLYING = 2.5
@@ -20,7 +20,7 @@ def unity_points(evidence: DigEvidence, runs: list[Specification]) -> pd.DataFra
     """One row for each dug reading. The tolerance takes in the field tool's own error."""
     dig, run = np.nonzero(np.isfinite(evidence.reported_pct))
     tolerance = np.array([each.tolerance_pct for each in runs])[run] * evidence.relative_scatter[dig, run]
-    tolerance = np.hypot(tolerance, ndtri(0.5 + CERTAINTY / 2) * evidence.true_scatter_pct[dig, run])
+    tolerance = np.hypot(tolerance, SCATTERS_PER_TOLERANCE * evidence.true_scatter_pct[dig, run])
     points = pd.DataFrame(
         {
             "run": pd.array([each.run for each in runs], dtype="str").take(run),
@@ -56,7 +56,7 @@ def check_tools(points: pd.DataFrame) -> pd.DataFrame:
     for short in table[table["verdict"] == "falls short"].itertuples():
         notes.warn(
             f'Run "{short.run}": only {short.within} of {short.digs} dug readings are within the tolerance, short of '
-            f"the {CERTAINTY:.0%} specified. The criteria use that tolerance; consider a wider one."
+            f"the {CERTAINTY:.0%} specified. The criteria use the tolerance that the digs measure, where it is wider."
         )
     for run, rows in points[points["outlier"]].groupby("run")["dig_row"]:
         notes.warn(f'Digs, {notes.rows_named(sorted(rows))}: far from what run "{run}" reported. Check the match.')

@@ -10,13 +10,12 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from pitcast import notes
+from pitcast._tolerances import CERTAINTY as CERTAINTY
+from pitcast._tolerances import SCATTERS_PER_TOLERANCE
 from pitcast.surveys import Survey
 
-CERTAINTY = 0.8
-"""The share of readings that a tolerance is stated to hold."""
 PIVOT_PCT = 30.0
 """The true depth at which a tool's bias and scatter are stated."""
 PARAMETERS = ("intercept", "slope", "scatter", "shared", "scatter_growth")
@@ -37,7 +36,7 @@ class Specification:
 
     @property
     def scatter_pct(self) -> float:
-        return self.tolerance_pct / float(ndtri(0.5 + CERTAINTY / 2))
+        return self.tolerance_pct / SCATTERS_PER_TOLERANCE
 
     @classmethod
     def of(cls, survey: Survey, tolerance_pct: float = 10.0, threshold_pct: float | None = None) -> Self:

@@ -61,6 +61,18 @@ def run(
     run_study(find_study(study), until, cores, profile, dry_run, verbose, context.obj or [])
 
 
+@app.command("explain")
+def _explain(
+    study: Annotated[Path, typer.Argument()],
+    joint: Annotated[str, typer.Argument(help="Its number in the newest run.")],
+    line: Annotated[str | None, typer.Option(metavar="NAME", help="By default every line that has the joint.")] = None,
+) -> None:
+    """Say why a joint is, or is not, in the plan: from the source rows to the date."""
+    from pitcast.cli._explain import explain_joint
+
+    explain_joint(find_study(study), joint, line)
+
+
 @app.command()
 def simulate(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],

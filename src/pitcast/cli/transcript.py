@@ -16,6 +16,8 @@ WORDS = {
     "divide_line": "divide the line into segments",
     "calibrate_tools": "calibrate the tools",
     "classify_anomalies": "classify size errors",
+    "register_defects": "settle what is known of each defect",
+    "assess_register": "work out the register's pressures",
     "fit_line_growth": "fit the line's growth",
     "fit_growth": "forecast each defect",
     "follow_sensor": "follow the sensors",

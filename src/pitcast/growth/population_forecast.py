@@ -112,7 +112,7 @@ def _last_evidence(
     seen = histories[histories["row"].notna() & histories["defect"].isin(stops.index)]
     seen = seen.assign(run=seen["run"].map(names.index), is_sized=seen["depth_pct"].notna())
     last = seen.sort_values(["is_sized", "run"]).drop_duplicates("defect", keep="last").set_index("defect")
-    last = last.loc[stops.index].astype({"run": int})
+    last = last.reindex(stops.index).fillna({"run": len(names) - 1}).astype({"run": int})  # a find has only its dig
     scatter = pd.Series(1.0, last.index)
     for place, run in enumerate(fit.runs):
         scatter = scatter.mask(last["run"] == place, run.relative_scatter(last["tolerance_pct"]).round(1))
@@ -121,7 +121,7 @@ def _last_evidence(
     if digs is not None:
         dug = last_digs(digs, stops.index).set_index("defect")
         dug = dug.assign(run=_DUG, year=(2 * years_after(dug["date"], fit.runs)).round() / 2, scatter=1.0)
-        dug = dug[dug["year"] + 0.5 >= np.minimum(evidence["year"], stops)[dug.index]]
+        dug = dug[dug["governs"] | (dug["year"] + 0.5 >= np.minimum(evidence["year"], stops)[dug.index])]
         evidence.loc[dug.index] = dug[evidence.columns]
     return evidence.assign(stop=stops)
 

@@ -58,7 +58,13 @@ def _rounded(values: pd.Series, step: float) -> pd.Series:
 
 
 def last_digs(digs: pd.DataFrame, defects: pd.Index) -> pd.DataFrame:
-    """The newest field depth of each of these defects that has one; of one day's, the deepest."""
+    """The field depth that the forecast takes, of each of these defects that has one, and whether it `governs`.
+
+    Where the match stage has not chosen, it is the newest; of one day's, the deepest.
+    """
+    if "governs" in digs:
+        digs = digs[digs["governs"] | digs["informs"]].assign(defect=digs["measured_defect"])
+    digs = digs.assign(governs=digs.get("governs", False))
     dug = digs[digs["defect"].isin(defects)].dropna(subset="depth_pct").astype({"defect": "int64"})
     return dug.sort_values(["date", "depth_pct"]).drop_duplicates("defect", keep="last")
 
@@ -72,11 +78,13 @@ def gather(
 ) -> Readings:
     """All that is known of each of `defects`. Values are rounded well within their errors, so that patterns recur."""
     stops = stop_years(defects, runs)
-    parts = [_of_runs(histories, stops, runs), _of_survival(stops, runs)]
-    if digs is not None:
-        dug = last_digs(digs, stops.index)
+    dug = None if digs is None else last_digs(digs, stops.index)
+    overruled = None if dug is None else dug["defect"][dug["governs"]]
+    parts = [_of_runs(histories, stops, runs, overruled), _of_survival(stops, runs)]
+    if dug is not None:
         year = np.minimum(_rounded(years_after(dug["date"], runs), 0.5), stops[dug["defect"]].to_numpy())
-        columns = {"depth_pct": _rounded(dug["depth_pct"], 0.5), "stray": _stray(dug["probability"]), "year": year}
+        stray = _stray(dug["probability"].fillna(1.0)).mask(dug["governs"], 0.0)
+        columns = {"depth_pct": _rounded(dug["depth_pct"], 0.5), "stray": stray, "year": year}
         parts.append(dug[["defect"]].assign(kind=FIELD, scatter=field_scatter_pct, column=len(runs), **columns))
     return _reduced(pd.concat(parts), stops, len(runs))
 
@@ -115,9 +123,14 @@ def _stray(probability: pd.Series) -> pd.Series:
     return np.exp2(np.log2((1 - probability).clip(lower=BLUNDER_RATE / 2)).round()).clip(upper=0.7)
 
 
-def _of_runs(histories: pd.DataFrame, stops: pd.Series, runs: list[Specification]) -> pd.DataFrame:
+def _of_runs(
+    histories: pd.DataFrame, stops: pd.Series, runs: list[Specification], overruled: pd.Series | None = None
+) -> pd.DataFrame:
+    """Of the defects that a dig has `overruled`, any reading may be stray."""
     parts = []
     link = pd.Series(np.nan, index=stops.index)  # that the later sightings all hold together; NaN if there are none
+    if overruled is not None:
+        link[overruled] = 1.0
     for place, run in reversed(list(enumerate(runs))):
         own = histories[(histories["run"] == run.run) & histories["defect"].isin(stops.index)].set_index("defect")
         is_listed, is_sized = own["row"].notna(), own["depth_pct"].notna()
@@ -126,7 +139,7 @@ def _of_runs(histories: pd.DataFrame, stops: pd.Series, runs: list[Specification
             "year": stops[own.index].clip(upper=run_years(runs)[place]),
             "depth_pct": _rounded(own["depth_pct"], min(2 ** np.floor(np.log2(run.scatter_pct / 5)), 1.0)),
             "scatter": np.exp(_rounded(np.log(run.relative_scatter(own["tolerance_pct"])), 0.1)).where(is_sized),
-            # The last sighting is never explained away: a deep reading there must count.
+            # Only a dig can explain the last sighting away: a deep reading there must count.
             "stray": _stray(link[own.index]).where(is_sized),
         }
         parts.append(pd.DataFrame(columns, index=own.index).assign(run=place, column=place).reset_index())

@@ -4,7 +4,7 @@ They take readings at face value. Each gives every defect a few equally likely r
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Self
 
@@ -14,16 +14,18 @@ from scipy.special import ndtr, ndtri
 
 from pitcast import notes
 from pitcast.arrays import Floats
-from pitcast.calibration.evidence import by_run
+from pitcast.calibration.evidence import FIELD_SCATTER_PCT, by_run
 from pitcast.calibration.tools import Specification
 from pitcast.errors import InputError
 from pitcast.growth import rate_statistics
 from pitcast.growth.outlook import LEVELS_PCT, Outlook
-from pitcast.growth.readings import run_years, stop_years
+from pitcast.growth.readings import last_digs, run_years, stop_years, years_after
 from pitcast.units import years_between
 
 _QUANTILES = (np.arange(24) + 0.5) / 24
 _FEWEST_PAIRS = 10
+_YEARS_FOR_A_RATE = 2.0
+"""A dig this soon after a run takes the place of its reading: their difference is the tool's error, and not growth."""
 _OTHER_MODELS = "Use defect_free, half_life, fixed_rate or power_law."
 
 
@@ -142,25 +144,51 @@ def forecast_by_rule(
     runs: list[Specification],
     horizon: int,
     settings: RuleSettings,
+    digs: pd.DataFrame | None = None,
+    field_scatter_pct: float = FIELD_SCATTER_PCT,
 ) -> Outlook:
-    """Rates come from all of `histories`. The band is that of the rates and of the newest tool's specification."""
-    every = pd.Index(histories["defect"].unique())
-    evidence, own = (
-        _evidence(by_run(histories, "depth_pct", every, runs), runs, settings),
-        every.get_indexer(defects["defect"]),
-    )
+    """Rates come from all of `histories`. The band is that of the rates, and of the newest tool's specification or the
+    field tool's scatter."""
+    every = pd.Index(pd.concat([histories["defect"], defects["defect"]]).unique())
+    reported_pct = by_run(histories, "depth_pct", every, runs)
+    evidence = _evidence(reported_pct, runs, settings)
+    scatter_pct = np.full(len(every), runs[-1].scatter_pct)
+    if digs is not None:
+        dug = last_digs(digs, every).query("governs").set_index("defect").reindex(every)
+        evidence = _with_digs(evidence, reported_pct, runs, dug)
+        scatter_pct[dug["depth_pct"].notna()] = field_scatter_pct
+    own = every.get_indexer(defects["defect"])
     rates = RULES[rule](evidence) if len(own) else np.zeros((1, 1))
     starts = [evidence.newer_pct[own].round(1), evidence.newer_year[own], stop_years(defects, runs).clip(upper=horizon)]
-    keys = np.column_stack([*starts, np.broadcast_to(rates, (len(every), rates.shape[1]))[own].round(2)])
+    keys = np.column_stack(
+        [*starts, scatter_pct[own], np.broadcast_to(rates, (len(every), rates.shape[1]))[own].round(2)]
+    )
     patterns, pattern_of = np.unique(keys, axis=0, return_inverse=True)
-    (depth_pct, since, stop), rates = patterns.T[:3, :, None], patterns[:, 3:]
+    (depth_pct, since, stop, scatter), rates = patterns.T[:4, :, None], patterns[:, 4:]
     deeper = np.empty((len(patterns), horizon + 1, len(LEVELS_PCT)), dtype=np.float32)
     for year in range(horizon + 1):
         elapsed, usual = (np.minimum(year, stop) - since).clip(min=0), rates.mean(axis=1, keepdims=True)
         # The random linear model draws each year's rate afresh (eq. 3.32), so its spread grows as the root of time.
         grown = usual * elapsed + (rates - usual) * (np.sqrt(elapsed) if rule == "random_linear" else elapsed)
-        deeper[:, year] = ndtr(((depth_pct + grown)[..., None] - LEVELS_PCT) / runs[-1].scatter_pct).mean(axis=1)
+        deeper[:, year] = ndtr(((depth_pct + grown)[..., None] - LEVELS_PCT) / scatter[..., None]).mean(axis=1)
     return Outlook.of_chances(defects["defect"].to_numpy(), pattern_of, deeper)
+
+
+def _with_digs(evidence: Evidence, reported_pct: Floats, runs: list[Specification], dug: pd.DataFrame) -> Evidence:
+    """A dig is its defect's newer reading, and the last run well before it gives the older."""
+    is_dug = dug["depth_pct"].notna().to_numpy()
+    dig_year = years_after(dug["date"], runs).to_numpy()
+    is_well_before = run_years(runs) <= dig_year[:, None] - _YEARS_FOR_A_RATE
+    before = pd.DataFrame(np.where(is_well_before, reported_pct, np.nan))
+    older_pct = before.ffill(axis=1).iloc[:, -1]
+    older_year = (0 * before + run_years(runs)).max(axis=1)
+    return replace(
+        evidence,
+        older_pct=np.where(is_dug, older_pct, evidence.older_pct),
+        older_year=np.where(is_dug, older_year, evidence.older_year),
+        newer_pct=np.where(is_dug, dug["depth_pct"], evidence.newer_pct),
+        newer_year=np.where(is_dug, dig_year, evidence.newer_year),
+    )
 
 
 def _evidence(reported_pct: Floats, runs: list[Specification], settings: RuleSettings) -> Evidence:

@@ -87,7 +87,10 @@ def grow_by_rule(
     calibration: xr.Dataset,
     horizon: int,
     settings: RuleSettings,
+    digs: pd.DataFrame | None = None,
+    field_scatter_pct: float = FIELD_SCATTER_PCT,
 ) -> SegmentGrowth:
     notes.warn(f"The rule {rule} takes readings at face value: it uses no calibration, and counts no unlisted pits.")
-    outlook = forecast_by_rule(rule, histories, defects, specifications_of(calibration), horizon, settings)
+    runs = specifications_of(calibration)
+    outlook = forecast_by_rule(rule, histories, defects, runs, horizon, settings, digs, field_scatter_pct)
     return SegmentGrowth(outlook, count_pits(None, outlook, defects, 0), None)

@@ -121,7 +121,9 @@ def _steps(sensor: Sensor, readings: pd.DataFrame, line_age: float) -> tuple[pd.
         if is_odd.any():
             notes.warn(
                 f'Sensor "{sensor.name}", {notes.rows_named(readings["row"][is_odd])}: far from the readings before '
-                "and after, so left out." + " The last reading is one of them: check it now." * bool(is_odd[-1])
+                "and after, so left out."
+                + " The last reading is one of them, and counts in the criteria if it is deeper: check it now."
+                * bool(is_odd[-1])
             )
         readings = readings[~is_odd]
     elif scatter is None:
@@ -141,15 +143,15 @@ def _box_at(sensor: Sensor, boxes: pd.DataFrame, depth_pct: float) -> pd.Series 
     cost = ((misses**2).sum(axis=1) + (off_pct / _NEAR_PCT) ** 2)[(misses <= 1).all(axis=1)]
     if cost.empty:
         notes.warn(
-            f'Sensor "{sensor.name}" is at no known defect, so its readings are shown but change no forecast. Check '
-            "its `distance` and `clock` against the newest run."
+            f'Sensor "{sensor.name}" is at no known defect, so what it reads is a defect of its own, and no change is '
+            "passed on. Check its `distance` and `clock` against the newest run."
         )
         return None
     box, agrees = boxes.loc[cost.idxmin()], off_pct[cost.idxmin()] <= _NEAR_PCT
     if not agrees:
         notes.warn(
             f'Sensor "{sensor.name}" reads {depth_pct:.0f}% where run "{box["run"]}", row {box["row"]} reads '
-            f"{box['depth_pct']:.0f}%, so that defect keeps the runs' forecast. Check the sensor's place and unit."
+            f"{box['depth_pct']:.0f}%. The deeper counts unless the sensor is surely on it. Check its place and unit."
         )
     return pd.Series({"defect": box["defect"], "surface": box["surface"], "agrees": agrees})
 

@@ -45,7 +45,7 @@ def pass_on(
         scores[own], mean_pct[own] = moved.scores, moved.mean_pct
     own = Outlook.of_chances(sensed, sensed, np.array([each["deeper"].to_numpy() for each in effects]))
     for place, defect in enumerate(sensed):
-        pattern_of[(outlook.defect == defect) & is_growing] = len(pairs) + place
+        pattern_of[outlook.defect == defect] = len(pairs) + place
     scores, mean_pct = (
         np.concatenate([scores, own.scores]),
         np.vstack([mean_pct, *(each["mean_pct"] for each in effects)]),
@@ -56,6 +56,18 @@ def pass_on(
         population = _recounted(population, usual.mean(axis=0))
         unlisted = unlisted and replace(unlisted, outlook=_deepened(unlisted.outlook, usual))
     return replace(outlook, pattern_of=pattern_of, scores=scores, mean_pct=mean_pct), unlisted, population
+
+
+def _with_finds(outlook: Outlook, effects: list[xr.Dataset], finds: np.ndarray) -> Outlook:
+    """From `pass_on`, which ends with each sensor's own pattern. Adds those of `finds`, which no run or dig lists."""
+    sensed = np.array([each.attrs["defect"] for each in effects])
+    places = np.flatnonzero(np.isin(sensed, finds) & ~np.isin(sensed, outlook.defect))
+    own_patterns = len(outlook.scores) - len(effects) + places
+    return replace(
+        outlook,
+        defect=np.append(outlook.defect, sensed[places]),
+        pattern_of=np.append(outlook.pattern_of, own_patterns),
+    )
 
 
 def _read_off(values: Floats, levels_pct: Floats, at_pct: Floats) -> Floats:

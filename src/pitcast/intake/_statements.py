@@ -18,7 +18,20 @@ _DESCRIPTIVE = frozenset(
 _CLAUSE_END = re.compile(r"[;,:()\[\]|/\n]|\.(?=\s|$)|\s[-\u2013\u2014]+\s")
 _SERIAL_NUMBER = re.compile(r"(?:\b(?:no|nr|n[°º])\.?|#|№)\s*#?\s*\d+\w*", re.IGNORECASE)
 _YEAR = re.compile(r"(?<![\d#])(?:19[5-9]\d|20\d\d)(?!\d|[.,]\d+\s*(?:m|ft)\b|\s*(?:mm|m|ft|psi|kpa)\b)", re.IGNORECASE)
-_MONTHS = "january february march april june july august september sept october november december".split()
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "june",
+    "july",
+    "august",
+    "september",
+    "sept",
+    "october",
+    "november",
+    "december",
+]
 _LONGEST_TEXT = 2000
 """Characters. A longer text is no plain report."""
 

@@ -20,6 +20,12 @@ def day_or_none(text: str | None) -> date | None:
     return date.fromisoformat(text) if text else None
 
 
+def _by_joint(joints: pd.DataFrame, by_segment: dict[str, dict[str, float]]) -> pd.DataFrame:
+    """The joints with their segments' settings. Those under the key "" hold for the segments that are not listed."""
+    listed = pd.DataFrame.from_dict(by_segment, orient="index")
+    return joints.join(listed, on="segment").fillna(by_segment[""])
+
+
 def read_by_pair(paths: Sequence[str], surveys: list[Survey]) -> dict[tuple[str, str], pd.DataFrame]:
     """There is a file for each run after the first, whose column `run` names the older run."""
     found = {}

@@ -50,6 +50,11 @@ def cluster_anomalies(corrosion: pd.DataFrame, rule: InteractionRule, diameter_m
     return cluster, np.minimum(gap / wall, FAR_OVER_WALL)
 
 
+def _long_length_mm(lengths_mm: pd.Series) -> float:
+    """What is assumed of an anomaly that has no length."""
+    return float(lengths_mm.quantile(0.9)) if lengths_mm.notna().any() else LONGEST_ISOLATED_MM
+
+
 def cluster_shapes(records: pd.DataFrame) -> pd.DataFrame:
     """By `cluster`: `members`, `kind` (`isolated` or `cluster`), its ends and length, its spacing, and the `row` and
     `depth_pct` of its deepest member. Where a member has no length the cluster is taken to be a long one."""
@@ -58,7 +63,7 @@ def cluster_shapes(records: pd.DataFrame) -> pd.DataFrame:
     whole = records.assign(is_vendors=records["kind"] == "cluster").groupby("cluster")
     shapes = shapes.join(whole.agg({"start_m": "min", "end_m": "max", "spacing_over_wall": "min"}))
     length_mm = (1000 * (shapes["end_m"] - shapes["start_m"])).round(3)
-    long_mm = records["length_mm"].quantile(0.9) if records["length_mm"].notna().any() else LONGEST_ISOLATED_MM
+    long_mm = _long_length_mm(records["length_mm"])
     length_mm = length_mm.mask(whole["length_mm"].count() < whole.size(), length_mm.clip(lower=long_mm))
     is_cluster = (shapes["members"] > 1) | whole["is_vendors"].any() | (length_mm > LONGEST_ISOLATED_MM)
     return shapes.assign(kind=pd.array(np.where(is_cluster, "cluster", "isolated"), dtype="str"), length_mm=length_mm)

@@ -51,7 +51,9 @@ def link_sightings(runs: AlignedRuns, links: dict[Pair, pd.DataFrame]) -> pd.Dat
     `counts` is false for a
     cluster or member whose other side counts in its place.
     """
-    records = pd.concat([_on_newest(runs, index) for index in range(len(runs.surveys))], ignore_index=True)
+    records = pd.concat(
+        [_carried(runs, index, survey.corrosion) for index, survey in enumerate(runs.surveys)], ignore_index=True
+    )
     names = [survey.name for survey in runs.surveys]
     lookup = pd.MultiIndex.from_frame(records[["run", "row"]])
 
@@ -81,9 +83,9 @@ def link_sightings(runs: AlignedRuns, links: dict[Pair, pd.DataFrame]) -> pd.Dat
     return records.sort_values(["defect", "order"], kind="stable").reset_index(drop=True)
 
 
-def _on_newest(runs: AlignedRuns, index: int) -> pd.DataFrame:
+def _carried(runs: AlignedRuns, index: int, records: pd.DataFrame) -> pd.DataFrame:
+    """Records of that run, with their places on the newest odometer."""
     survey = runs.surveys[index]
-    records = survey.corrosion
     centre_m, half_m = ((records["end_m"] + sign * records["start_m"]).to_numpy() / 2 for sign in (1, -1))
     carried_m = runs.carry(survey.name, centre_m)
     return records.assign(

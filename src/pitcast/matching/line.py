@@ -1,17 +1,22 @@
 """The match stage's tables for one line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
+from pitcast.matching._field import add_digs
+from pitcast.matching._frame import NewestFrame
+from pitcast.matching._pipe import pipe_by_joint
+from pitcast.matching._records import Trust, in_newest_frame, tool_records
 from pitcast.matching.anomalies import match_runs
 from pitcast.matching.clusters import cluster_anomalies
 from pitcast.matching.defects import AlignedRuns, Pair, deepest_of, last_sightings, link_sightings
 from pitcast.matching.dig_types import label_digs
 from pitcast.matching.digs import match_digs
-from pitcast.matching.status import defect_status
+from pitcast.matching.repairs import _dated_zones
+from pitcast.matching.status import _of_defects, _of_digs, _of_records
 from pitcast.matching.verdicts import link_with_verdicts
 from pitcast.matching.welds import number_welds
 from pitcast.study.interaction import InteractionRule, interaction_rule
@@ -33,6 +38,10 @@ class MatchedLine:
     digs: pd.DataFrame
     sightings: pd.DataFrame
     """Every run's boxes that count, on the newest odometer."""
+    records: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Every anomaly of every run and every dig, in the newest run's frame, with what has become of it."""
+    pipe: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """What each run says of each joint's wall, grade and MAOP."""
 
 
 def match_line(
@@ -43,15 +52,20 @@ def match_line(
     digs: pd.DataFrame | None = None,
     repairs: pd.DataFrame | None = None,
     verdicts: pd.DataFrame | None = None,
+    trust: Trust | None = None,
 ) -> MatchedLine:
     sightings = link_sightings(runs, links) if verdicts is None else link_with_verdicts(runs, links, verdicts)
+    trust = trust or Trust()
+    frame = NewestFrame.of(runs, links)
+    sightings = in_newest_frame(sightings, frame)
     dug = label_digs(_with_defects(digs, runs, sightings), runs.surveys, rule, diameter_mm)
+    zones = _dated_zones(runs.surveys, repairs, runs.carry_surely)
+    known = add_digs(tool_records(sightings, frame, diameter_mm, trust), dug, frame, diameter_mm, trust)
+    records = _of_records(known, dug, zones, runs, diameter_mm, trust)
     boxes = _clustered(last_sightings(sightings), runs, diameter_mm, rule)
-    deepest = deepest_of(boxes, ["defect"])
-    defects = deepest[["defect", "joint", "cluster", "run", "row", "depth_pct", "length_mm", "clock_deg", "surface"]]
-    status, repaired = defect_status(runs, sightings, dug, repairs)
-    defects = defects.assign(distance_m=deepest["newest_m"]).join(status, on="defect")
-    boxes["is_repaired"] = pd.MultiIndex.from_frame(boxes[["run", "lead_row"]]).isin(pd.MultiIndex.from_frame(repaired))
+    defects = _defects(boxes, records).join(_of_defects(records, runs), on="defect")
+    repaired = records.loc[(records["source"] == "tool") & records["repair"].notna(), ["run", "row"]]
+    boxes["is_repaired"] = pd.MultiIndex.from_frame(boxes[["run", "row"]]).isin(pd.MultiIndex.from_frame(repaired))
     return MatchedLine(
         welds=number_welds(runs.surveys, runs.alignments),
         matches=sightings[["defect", "run", "row", "probability"]],
@@ -59,8 +73,10 @@ def match_line(
         joints=runs.newest.joints.drop(columns="number"),
         histories=_histories(runs, sightings, defects),
         boxes=boxes.drop(columns=["feature", "sheet", "joint_number", "joint_length_m", "offset_m", "repair"]),
-        digs=dug,
+        digs=_of_digs(dug, records, known.sure),
         sightings=sightings.loc[sightings["counts"], _SIGHTED],
+        records=records,
+        pipe=pipe_by_joint(runs, zones),
     )
 
 
@@ -73,6 +89,19 @@ def match_surveys(
     return match_line(
         runs, {pair: each.links for pair, each in found.items()}, diameter_mm, interaction_rule(rule), **records
     )
+
+
+def _defects(boxes: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
+    """Each with its last sighting's deepest record. A find that no run lists has its deepest field measurement."""
+    columns = ["defect", "joint", "cluster", "run", "row", "depth_pct", "length_mm", "clock_deg", "surface"]
+    deepest = deepest_of(boxes, ["defect"])
+    listed = deepest[columns].assign(distance_m=deepest["newest_m"], source="tool")
+    is_find = records["is_last"] & (records["defect"] > 0) & ~records["defect"].isin(listed["defect"])
+    finds = deepest_of(records[is_find], ["defect"])
+    finds = finds.assign(
+        joint=finds["joint"].where(finds["is_placed"]), cluster=boxes["cluster"].nunique() + 1 + np.arange(len(finds))
+    )
+    return pd.concat([listed, finds[listed.columns]], ignore_index=True).astype(listed.dtypes)
 
 
 def _with_defects(digs: pd.DataFrame | None, runs: AlignedRuns, sightings: pd.DataFrame) -> pd.DataFrame:

@@ -1,118 +1,173 @@
-"""What has become of each defect: active, repaired, removed or not seen."""
+"""What has become of each defect: active, repaired, removed or not seen; and which of its records still hold."""
 
 import numpy as np
 import pandas as pd
 
 from pitcast import notes
-from pitcast.arrays import Flags
-from pitcast.matching.defects import AlignedRuns, deepest_of, last_sightings
-from pitcast.matching.repairs import STRONGEST_FIRST, first_seen, repair_zones, repairs_over
+from pitcast._released import retired
+from pitcast.matching._credit import named, reach, repair_credit
+from pitcast.matching._field import SURE_WITHIN_M, WithDigs
+from pitcast.matching._pipe import is_split_since
+from pitcast.matching._records import Trust
+from pitcast.matching.defects import AlignedRuns
+from pitcast.matching.repairs import STRONGEST_FIRST
 
 DEEP_PCT = 40.0
 """A defect this deep that the newest run does not list is flagged."""
+_REMEASURED_WITHIN_PCT = 3.0
+"""Two field depths this close are one depth, so the later is taken. Else the deeper is, since pits do not heal."""
 
 
-def defect_status(
-    runs: AlignedRuns, sightings: pd.DataFrame, digs: pd.DataFrame | None, repairs: pd.DataFrame | None
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """By `defect`: `status`, `repair`, `repaired_on` and `flagged`; and the `run` and `lead_row` of each repaired part
-    of a last sighting. `digs` carry their `defect`."""
-    last = last_sightings(sightings)
-    deepest = deepest_of(last, ["defect"]).set_index("defect")
-    is_seen = deepest["order"] == len(runs.surveys) - 1
-    parts = _repairs(runs, sightings, last, digs, repairs)
-    found = _of_whole_defects(parts).reindex(deepest.index)
-    is_relaid = ~is_seen & _is_relaid(runs, sightings, deepest)
-    # What a later run still lists was not cut out.
-    seen_on = deepest["order"].map({index: pd.Timestamp(survey.date) for index, survey in enumerate(runs.surveys)})
-    if (still := (found["repair"] == "cut_out") & (seen_on > found["date"]) & is_seen).any():
-        notes.warn(f"{_named(deepest[still])}: listed after its pipe was said to be cut out, so it stays active.")
-        found, parts = found.mask(still), parts[~parts["defect"].isin(still.index[still])]
-    states = {
-        "removed": (found["repair"] == "cut_out") | is_relaid,
-        "repaired": found["repair"].notna(),
-        "active": is_seen,
-    }
-    status = pd.Series(np.select(list(states.values()), list(states), "not_seen"), index=deepest.index)
-    flagged = (deepest["depth_pct"] >= DEEP_PCT) & found["repair"].isna() & ~is_seen
+def _of_records(
+    known: WithDigs, digs: pd.DataFrame, zones: pd.DataFrame, runs: AlignedRuns, diameter_mm: float, trust: Trust
+) -> pd.DataFrame:
+    """The records with their repair credit and these. `is_current`: it is the best that is known of its corrosion.
+    `replaced_by`: the row of the dig that has taken its place. `unsure_dig`: the row of one that may be of it.
+    `known_as`: the defect that stands for it now. `is_relaid`: its pipe looks replaced."""
+    records = known.records.join(repair_credit(known, zones, runs, diameter_mm, trust))
+    records["is_contradicted"] = records["is_contradicted"].eq(True)
+    records["replaced_by"] = _replacing_digs(records, known.sure, diameter_mm, trust)
+    records["is_current"] = records["is_last"] & records["replaced_by"].isna()
+    records = _with_clusters_following(records)
+    records["known_as"] = _known_as(records)
+    records["is_relaid"] = _is_relaid(records, runs)
+    records["crosses_weld"] = runs.newest._crosses_weld(records["start_m"].to_numpy(), records["end_m"].to_numpy())
+    records["unsure_dig"] = _unsure_digs(records, known.sure, digs)
+    return records
+
+
+def _replacing_digs(records: pd.DataFrame, sure: pd.DataFrame, diameter_mm: float, trust: Trust) -> pd.Series:
+    """A dig replaces a tool's sizes from its date. A later run's stand beside it, unless a repair stopped growth."""
+    pairs = sure.merge(reach(sure["record"].unique(), records, diameter_mm))
+    dig = records.loc[pairs["dig"]].reset_index(drop=True)
+    part = records.loc[pairs["part"]].reset_index(drop=True)
+    has_stopped = part["repair"].notna() & dig["said_repair"].notna() & ~part["is_contradicted"]
+    is_in_time = trust.has_passed(dig["measured_on"]) & ((dig["measured_on"] >= part["measured_on"]) | has_stopped)
+    replaces = dig["is_last"] & (part["source"] == "tool") & is_in_time
+    return dig["row"][replaces].groupby(pairs["part"]).max().reindex(records.index).astype("Int64")
+
+
+def _with_clusters_following(records: pd.DataFrame) -> pd.DataFrame:
+    """A vendor's cluster whose members count is replaced, or repaired, once all of them are."""
+    members = records[records["counts"] & records["is_last"] & records["cluster_row"].notna()]
+    members = members.assign(weakness=_weakness(members), row=members["cluster_row"].astype("int64"))
+    by_cluster = members.astype({"replaced_by": float}).groupby(["run", "row"])
+    whole = by_cluster[["weakness", "repaired_on", "replaced_by"]].max(skipna=False)
+    clusters = records[records["is_vendors_cluster"] & ~records["counts"] & records["is_last"]]
+    whole = clusters[["run", "row"]].join(whole, on=["run", "row"])
+    replaced_by = records["replaced_by"].fillna(whole["replaced_by"].astype("Int64"))
+    return records.assign(
+        repair=records["repair"].fillna(_named_repair(whole["weakness"])),
+        repaired_on=records["repaired_on"].fillna(whole["repaired_on"]),
+        replaced_by=replaced_by,
+        is_current=records["is_last"] & replaced_by.isna(),
+    )
+
+
+def _known_as(records: pd.DataFrame) -> pd.Series:
+    """Its own defect, unless all of that lies in a box that a crew measured as one with another."""
+    defect_of_dig = records[records["source"] == "field"].set_index("row")["defect"]
+    is_still_known = records["defect"].isin(records["defect"][records["is_current"]])
+    absorbed = records[records["replaced_by"].notna() & ~is_still_known]
+    absorbing = absorbed["replaced_by"].map(defect_of_dig).groupby(absorbed["defect"]).first()
+    return records["defect"].map(absorbing).fillna(records["defect"]).astype("int64")
+
+
+def _is_relaid(records: pd.DataFrame, runs: AlignedRuns) -> pd.Series:
+    """Where one joint has become several, a new joint that continues no defect is taken to be new pipe."""
+    is_relaid = pd.Series(False, records.index)
+    tools = records[records["source"] == "tool"]
+    first_order = tools.groupby("defect")["order"].transform("min")
+    is_newest = tools["order"] == len(runs.surveys) - 1
+    for order, survey in enumerate(runs.surveys[:-1]):
+        own = tools[tools["is_current"] & (tools["order"] == order)]
+        old_joints = tools["joint"][is_newest & (first_order <= order)]
+        is_split = is_split_since(runs, survey, own["distance_m"].to_numpy())
+        is_relaid[own.index] = is_split & ~own["joint"].isin(old_joints)
+    return is_relaid
+
+
+def _unsure_digs(records: pd.DataFrame, sure: pd.DataFrame, digs: pd.DataFrame) -> pd.Series:
+    """Of the record that each dig most likely is of, where that is not sure."""
+    unsure = digs[~digs["row"].isin(records["row"][sure["dig"]])]
+    is_pointless = unsure["action"].notna() & unsure["depth_pct"].isna() & unsure["anomaly_row"].isna()
+    if is_pointless.any():
+        notes.warn(f"Digs, {notes.rows_named(unsure['row'][is_pointless])}: on no listed anomaly, so they repair none.")
+    likely = unsure.dropna(subset="anomaly_row").astype({"anomaly_row": "int64"})
+    if len(likely):
+        notes.warn(
+            f"Digs, {notes.rows_named(likely['row'])}: near a listed anomaly but not surely on it, so they neither "
+            "clear nor repair it, and what they measured is a defect of its own. A dig is sure within "
+            f"{SURE_WITHIN_M:g} m if no other anomaly is as near; to name one, copy its distance and clock position."
+        )
+    by_row = likely.groupby(["run", "anomaly_row"])["row"].max().rename("dig_row")
+    tools = records.loc[records["source"] == "tool", ["run", "row"]]
+    return tools.join(by_row, on=["run", "row"])["dig_row"].reindex(records.index).astype("Int64")
+
+
+def _weakness(records: pd.DataFrame) -> pd.Series:
+    return records["repair"].map({repair: place for place, repair in enumerate(STRONGEST_FIRST)}).astype(float)
+
+
+def _named_repair(weakness: pd.Series) -> pd.Series:
+    return weakness.map(dict(enumerate(STRONGEST_FIRST))).astype("str")
+
+
+def _of_defects(records: pd.DataFrame, runs: AlignedRuns) -> pd.DataFrame:
+    """By `defect`: `status`, `repair`, `repaired_on` and `flagged`. It is repaired only if every part of it is."""
+    is_absorbed = records["is_last"] & (records["known_as"] != records["defect"])
+    parts = records[(records["is_current"] | is_absorbed) & records["counts"] & (records["defect"] > 0)]
+    by_defect = parts.assign(weakness=_weakness(parts)).groupby("defect")
+    repair = _named_repair(by_defect["weakness"].max(skipna=False))
+    is_relaid = by_defect["is_relaid"].all()
+    last_read = records[records["is_last"]].groupby("defect")["measured_on"].max().reindex(repair.index)
+    is_seen = last_read >= pd.Timestamp(runs.newest.date)
+    states = {"removed": (repair == "cut_out") | is_relaid, "repaired": repair.notna(), "active": is_seen}
+    status = pd.Series(np.select(list(states.values()), list(states), "not_seen"), repair.index)
+    flagged = (by_defect["depth_pct"].max() >= DEEP_PCT) & repair.isna() & ~is_seen
+    stopped_on = by_defect["repaired_on"].max(skipna=False).fillna(last_read.where(is_relaid))
+    defects = pd.DataFrame({"status": status, "repair": repair, "repaired_on": stopped_on, "flagged": flagged})
+    deepest = parts.sort_values("depth_pct", ascending=False, kind="stable").drop_duplicates("defect")
+    _warn_of_the_unseen(deepest.join(defects[["status", "flagged"]], on="defect"))
+    return defects.astype({"repaired_on": "M8[s]"})
+
+
+def _warn_of_the_unseen(deepest: pd.DataFrame) -> None:
     for state, message in (("not_seen", "stay in the assessment"), ("removed", "lie in pipe that looks replaced")):
-        if (lost := flagged & (status == state) & deepest["is_placed"]).any():
+        if len(lost := deepest[deepest["flagged"] & (deepest["status"] == state) & deepest["is_placed"]]):
             notes.warn(
-                f"{_named(deepest[lost])}: {DEEP_PCT:g}% deep or more, not listed by the newest run, and with no "
+                f"{named(lost)}: {DEEP_PCT:g}% deep or more, not listed by the newest run, and with no "
                 f"repair on record. They {message}; check the repair records."
             )
-    if (off := ~deepest["is_placed"] & (status == "not_seen")).any():
+    if len(off := deepest[~deepest["is_placed"] & deepest["status"].isin(("active", "not_seen"))]):
         notes.warn(
-            f"{_named(deepest[off].sort_values('depth_pct', ascending=False))}: where the newest run did not go or "
-            "cannot be aligned, so in no joint's probability or plan. "
-            f"The deepest is {deepest['depth_pct'][off].max():g}%."
+            f"{named(off)}: where the newest run did not go or cannot be aligned, so in no joint's probability. The "
+            f"dig criteria still apply. The deepest is {off['depth_pct'].max():g}%."
         )
-    stopped_on = found["date"].mask(is_relaid & found["date"].isna(), seen_on)
-    columns = {"status": status, "repair": found["repair"], "repaired_on": stopped_on, "flagged": flagged}
-    return pd.DataFrame(columns), parts.loc[parts["weakness"].notna(), ["run", "lead_row"]]
 
 
-def _named(records: pd.DataFrame) -> str:
-    return "; ".join(f'Run "{run}", {notes.rows_named(rows)}' for run, rows in records.groupby("run")["row"])
+def _of_digs(digs: pd.DataFrame, records: pd.DataFrame, sure: pd.DataFrame) -> pd.DataFrame:
+    """The digs with the `measured_defect` that each counts for, and whether it `is_sure` to be a listed one.
 
-
-def _repairs(
-    runs: AlignedRuns,
-    sightings: pd.DataFrame,
-    last: pd.DataFrame,
-    digs: pd.DataFrame | None,
-    repairs: pd.DataFrame | None,
-) -> pd.DataFrame:
-    """Each part of a last sighting, with the `weakness` and `date` of its repair by a zone, a comment or a dig."""
-    zones = repair_zones(runs.surveys, repairs, runs.carry_surely)
-    parts = last[last["counts"]].reset_index(drop=True)
-    over = repairs_over(parts["newest_start_m"].to_numpy(), parts["newest_end_m"].to_numpy(), zones)
-    claims = [over.assign(part=parts.index).dropna()]
-    seen_on = {index: pd.Timestamp(first_seen(runs.surveys, index)) for index in range(len(runs.surveys))}
-    said = sightings.dropna(subset="repair").assign(date=lambda rows: rows["order"].map(seen_on))
-    if digs is not None:
-        done = digs.dropna(subset=["action", "defect"]).rename(columns={"action": "repair", "anomaly_row": "lead_row"})
-        dug = sightings.merge(
-            done[["run", "lead_row", "repair", "date"]], on=["run", "lead_row"], suffixes=("_said", "")
-        )
-        said = pd.concat([said, dug])
-    claim = said.merge(parts.reset_index(names="part"), on="defect", suffixes=("", "_part"))
-    # An older run's word holds for a box that has since been drawn larger only as far as the older box went.
-    is_same = np.where(
-        claim["order"] == claim["order_part"],
-        claim["lead_row"] == claim["lead_row_part"],
-        ~(claim["length_mm_part"] > 2 * claim["length_mm"] + 100),
+    One that `governs` is the deepest that is known of its defect, so the forecast starts from it. One that `informs`
+    is an earlier depth of a defect that a later run reads deeper.
+    """
+    field = records[records["source"] == "field"].set_axis(digs.index)
+    is_measured = digs["depth_pct"].notna() & field["is_last"] & (field["defect"] > 0)
+    tools = records[(records["source"] == "tool") & records["is_current"] & records["defect"].isin(field["defect"])]
+    by_tools = tools.groupby("defect")[["depth_pct", "measured_on"]].max().reindex(field["defect"]).set_axis(digs.index)
+    is_latest = field["measured_on"] == field["measured_on"].where(is_measured).groupby(field["defect"]).transform(
+        "max"
     )
-    claims.append(claim.loc[is_same, ["part", "repair", "date"]])
-    every = pd.concat(claims).assign(weakness=lambda rows: rows["repair"].map(STRONGEST_FIRST.index).astype(float))
-    by_part = every.groupby("part").agg({"weakness": "min", "date": "min"}).reindex(parts.index)
-    # A new coating does not stop corrosion inside the pipe.
-    is_in_vain = (by_part["weakness"] == STRONGEST_FIRST.index("recoat")) & (parts["surface"] == "internal")
-    return parts[["defect", "run", "lead_row"]].join(by_part.mask(is_in_vain))
+    standing = (field["depth_pct"] + _REMEASURED_WITHIN_PCT * is_latest)[is_measured]
+    is_chosen = digs.index.isin(standing.groupby(field["defect"]).idxmax())
+    governs = is_chosen & ~(by_tools["depth_pct"] > field["depth_pct"])
+    return digs.assign(
+        measured_defect=field["defect"].where(field["defect"] > 0).astype("Int64"),
+        is_sure=digs["row"].isin(records["row"][sure["dig"]]),
+        governs=governs,
+        informs=is_chosen & ~governs & (field["measured_on"] < by_tools["measured_on"]),
+    )
 
 
-def _of_whole_defects(parts: pd.DataFrame) -> pd.DataFrame:
-    """A defect is repaired only if every part of it is."""
-    by_defect = parts.groupby("defect")[["weakness", "date"]].max(skipna=False)
-    repair = by_defect["weakness"].map(dict(enumerate(STRONGEST_FIRST))).astype("str")
-    return pd.DataFrame({"repair": repair, "date": pd.to_datetime(by_defect["date"]).astype("M8[s]")})
-
-
-def _is_relaid(runs: AlignedRuns, sightings: pd.DataFrame, deepest: pd.DataFrame) -> Flags:
-    """Where one joint has become several, a new joint that continues no defect is taken to be new pipe."""
-    newest, is_relaid = runs.newest, np.zeros(len(deepest), dtype=bool)
-    usual_m = newest.joints["length_m"].quantile(0.9)
-    for index, survey in enumerate(runs.surveys[:-1]):
-        pairs = runs.alignments[survey.name, newest.name].pairs
-        if len(pairs) < 2 or not all((s.listing["kind"] == "weld").any() for s in (survey, newest)):
-            continue
-        steps = pairs[["older", "newer", "older_m"]].diff().abs().shift(-1)
-        is_split = (steps["older"] == 1) & (steps["newer"] > 2) & (steps["older_m"] < 1.2 * usual_m)
-        own = (deepest["order"] == index).to_numpy()
-        at_m = deepest["newest_m"].to_numpy()[own]
-        spans = sightings.groupby("defect")["order"].agg(["min", "max"])
-        carried_on = deepest["newest_m"][(spans["min"] <= index) & (spans["max"] == len(runs.surveys) - 1)]
-        is_old_pipe = np.isin(newest.joint_at(at_m), newest.joint_at(carried_on.to_numpy()))
-        span = runs.alignments[survey.name, newest.name].span_of(at_m)
-        is_relaid[own] = np.insert(is_split.to_numpy(), 0, False)[span] & ~is_old_pipe
-    return is_relaid
+__getattr__ = retired(__name__)

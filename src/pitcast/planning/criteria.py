@@ -18,15 +18,20 @@ def meeting_criteria(anomalies: pd.DataFrame, criteria: list[Criterion]) -> pd.D
 
     `anomalies` have their sizes, `maop_mpa`, `design_factor` and the columns of the assessment.
     """
+    return _most_urgent(anomalies.reset_index(drop=True), criteria).drop_duplicates(["run", "row"])
+
+
+def _most_urgent(anomalies: pd.DataFrame, criteria: list[Criterion]) -> pd.DataFrame:
+    """As `meeting_criteria`, with one row for each label."""
     found = [anomalies[:0].assign(within_days=0, reason="", without_tolerance=False)]
     for criterion in criteria:
         meets = _meets(anomalies, criterion, anomalies["criteria_depth_pct"], anomalies["criteria_burst_mpa"])
         met = anomalies[meets]
         plainly = _meets(met, criterion, met["depth_pct"], met["burst_mpa"])
-        reason = _in_words(criterion) + pd.Series(" with the tool's tolerance", met.index).mask(plainly, "")
+        reason = _in_words(criterion) + pd.Series(" with the tool's tolerance", met.index, "str").mask(plainly, "")
         found.append(met.assign(within_days=criterion.within_days, reason=reason, without_tolerance=plainly))
     every = pd.concat(found).sort_values(["within_days", "without_tolerance"], ascending=[True, False], kind="stable")
-    return every.drop_duplicates(["run", "row"])
+    return every[~every.index.duplicated()].astype({"reason": "str"})
 
 
 def _meets(anomalies: pd.DataFrame, criterion: Criterion, depth_pct: pd.Series, burst_mpa: pd.Series) -> pd.Series:
@@ -55,7 +60,7 @@ def _is_of_the_kind(anomalies: pd.DataFrame, criterion: Criterion) -> pd.Series:
     """What the listing does not say counts against the anomaly."""
     is_it = anomalies[_PLACES[criterion.on][0]] if criterion.on else pd.Series(True, index=anomalies.index)
     if criterion.on == "top_dent":
-        is_it = is_it & ~anomalies["clock_deg"].between(120, 240, inclusive="neither")
+        is_it = is_it & ~anomalies.get("dent_clock_deg", anomalies["clock_deg"]).between(120, 240, inclusive="neither")
     if criterion.general:
         is_it = is_it & (anomalies["pof_class"].fillna("general") == "general")
     return is_it

@@ -6,7 +6,8 @@ import pandas as pd
 
 def with_excavations(plan: pd.DataFrame, joints: pd.DataFrame) -> pd.DataFrame:
     """Joints that adjoin share an `excavation`, numbered by urgency and due when its first joint is."""
-    place = pd.Series(pd.Index(joints["joint"]).get_indexer(plan["joint"]), plan.index).sort_values()
+    place = pd.Series(pd.Index(joints["joint"]).get_indexer(plan["joint"]), plan.index)
+    place = place.mask(place < 0, -2).sort_values()  # what the newest run did not pass over adjoins nothing
     group = (place.diff() != 1).cumsum()[plan.index]
     first = plan.groupby(group)[["dig_by"]].transform("first")["dig_by"]
     return plan.assign(excavation=pd.factorize(group)[0] + 1, excavate_by=first)

@@ -131,6 +131,8 @@ class Conditions:
         elif self.burst_model == "csa_z662":
             shares = [ratio_at(variables.average_depth, scores["depth_share"])]
         rate_mm = self.length_rate_mm * ratio_at(variables.length_rate, scores["length_rate"])
+        if "lengthens" in clusters:
+            rate_mm = rate_mm * clusters["lengthens"].to_numpy()[:, None]
         return Flaws(*(values.astype(scores["length"].dtype) for values in (length_mm, rate_mm, *shares)))
 
     def _mixtures(self, clusters: pd.DataFrame, size: str) -> Floats:

@@ -29,6 +29,31 @@ def failure_units(
     return units.assign(is_close=_is_severe(units, diameter_mm))
 
 
+def _boxes_of(register: pd.DataFrame) -> pd.DataFrame:
+    """The register's corrosion that can fail, with its group as `cluster`."""
+    is_corrosion = register["governs"] & register["counts"] & (register["cause"] == "corrosion")
+    boxes = register[is_corrosion & register["can_fail"] & register["is_placed"]]
+    return boxes.astype({"group": "int64"}).rename(columns={"group": "cluster"})
+
+
+def _units_of(register: pd.DataFrame) -> pd.DataFrame:
+    """As `failure_units`, from the register. What is recoated is among them, since a coating adds no strength."""
+    deepest_pct = register[register["governs"] & register["counts"]].groupby("defect")["depth_pct"].max()
+    parts = _boxes_of(register)
+    units = parts.sort_values("depth_pct", ascending=False, kind="stable").drop_duplicates(["defect", "cluster"])
+    scale = units["defect"].map(deepest_pct) / units["depth_pct"].clip(lower=0.1)
+    units = units[["defect", "cluster", "wall_mm", "smys_mpa", "depth_pct", *MIXTURE]].assign(
+        joint=units["joint"],
+        depth_scale=scale.fillna(1.0).clip(lower=1.0),
+        kind=units["group_kind"],
+        length_mm=units["group_length_mm"],
+        lengthens=units["cluster"].isin(parts["cluster"][parts["grows"]]),
+    )
+    diameter_mm = float(register["diameter_mm"].max())
+    units = units.reset_index(drop=True)
+    return units.assign(is_close=_is_severe(units, diameter_mm))
+
+
 def _is_severe(units: pd.DataFrame, diameter_mm: float) -> pd.Series:
     """By reported sizes alone, so that neither the pressure nor the segments change which points a joint gets."""
     depth, nominal = (

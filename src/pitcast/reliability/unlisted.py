@@ -32,7 +32,12 @@ def risk_of_all_pits(
     ordered = units.sort_values(["length_mm", "defect", "cluster"])
     number = np.arange(_STAND_INS)
     stand_ins = ordered.iloc[((number + 0.5) * len(units) / _STAND_INS).astype(int)].assign(
-        defect=0, cluster=-1 - number, joint=[f"unlisted {each}" for each in number], depth_scale=1.0, is_close=True
+        defect=0,
+        cluster=-1 - number,
+        joint=[f"unlisted {each}" for each in number],
+        depth_scale=1.0,
+        is_close=True,
+        lengthens=True,
     )
     with notes.collect():  # the listed pits have said it all
         own = segment_risk(stand_ins, unlisted.outlook, conditions, seed)

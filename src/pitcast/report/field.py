@@ -17,9 +17,11 @@ _LANDMARKS = ("marker", "valve", "tee", "tap", "casing")
 
 
 def _anomalies(results: LineResults) -> pd.DataFrame:
-    """The unrepaired ones on planned joints, in the plan's order."""
-    boxes = results["work/boxes"].merge(results["plan"].head(MOST_JOINTS)[["joint", "rank"]], on="joint")
-    return boxes[boxes["counts"] & ~boxes["is_repaired"]].sort_values(["rank", "newest_m", "row"])
+    """The register's rows that can fail on planned joints, in the plan's order."""
+    plan = results["plan"].head(MOST_JOINTS)
+    rows = results.some("register", joint=plan["joint"].tolist(), kind=["defect", "dent"])
+    rows = rows[rows["can_fail"] & (rows["counts"] | rows["query"].notna())]
+    return rows.merge(plan[["joint", "rank"]], on="joint").sort_values(["rank", "distance_m", "row"])
 
 
 def write_field_form(results: LineResults, path: Path) -> None:
@@ -27,15 +29,10 @@ def write_field_form(results: LineResults, path: Path) -> None:
     sizes = {"depth_pct": "Field depth_pct", "length_mm": "Field length_mm", "width_mm": "Field width_mm"}
     place = ["run", "distance_m", "clock_deg"]
     made = results["digs"][[*place, "date", *sizes, "action"]].assign(date=lambda digs: digs["date"].dt.date)
-    due = _anomalies(results)
-    about = (
-        "Joint "
-        + due["joint"]
-        + ", row "
-        + due["row"].astype("str")
-        + ", listed "
-        + due["depth_pct"].map("{:.0f}%".format).astype("str")
-    )
+    due = _anomalies(results).query("is_placed and governs").assign(run=results.line.newest)
+    origin = due["source"].map({"tool": ", row ", "field": ", dig of row ", "sensor": ", sensor's row "}).astype("str")
+    depth = due["depth_pct"].map("{:.0f}%".format).astype("str")
+    about = "Joint " + due["joint"] + origin + due["row"].astype("str") + ", listed " + depth
     form = pd.concat([made, due[place].assign(comment=about)], ignore_index=True).rename(columns=sizes)
     advice = [
         "Copy this file out of the results folder, fill it in, and name the copy as the line's `digs`.",
@@ -50,22 +47,26 @@ def write_field_form(results: LineResults, path: Path) -> None:
 
 def dig_sheets(results: LineResults) -> list[dict[str, Any]]:
     """Distances are on the newest run's odometer, and a joint's offsets from its upstream weld."""
-    joints, plan = results["joints"], results["plan"].head(MOST_JOINTS)
+    joints = results["joints"]
+    plan = results["plan"].head(MOST_JOINTS)
+    plan = plan[plan["joint"].isin(joints["joint"])]
     marks = results.listing(results.line.newest, ["distance_m", "feature", "comment"], _LANDMARKS)
     marks = marks[marks["kind"].isin(_LANDMARKS[:2])] if marks["kind"].isin(_LANDMARKS[:2]).any() else marks
-    now = results.forecast.query("year == 0")[["defect", "depth_q05", "depth_q95"]].dropna()
-    anomalies, sheets = dict(list(_anomalies(results).merge(now, on="defect").groupby("joint"))), []
+    rows = _anomalies(results)
+    anomalies = dict(list(rows.join(results._forecast_today(rows["defect"].tolist()), on="defect").groupby("joint")))
+    sheets = []
     for dig, place in zip(plan.to_dict("records"), pd.Index(joints["joint"]).get_indexer(plan["joint"]), strict=True):
         start_m, own = joints["start_m"].iloc[place], anomalies[dig["joint"]]
         count, own = len(own), own.assign(governs=own["defect"] == dig["defect"])
         own = own.sort_values(["governs", "depth_pct"], ascending=False, kind="stable").head(_MOST_ANOMALIES)
         listed = {
             "governs": own["governs"],
-            "From the weld_m": own["newest_m"] - start_m,
+            "From the weld_m": own["distance_m"] - start_m,
             **{name: own[name] for name in ("clock_deg", "surface", "depth_pct", "length_mm", "width_mm")},
             "Expect from_pct": own["depth_q05"],
             "Expect up to_pct": own["depth_q95"],
-            **{name: own[name] for name in ("run", "row", "comment")},
+            **{name: own[name] for name in ("source", "run", "row")},
+            "comment": own["query"].fillna(own["comment"]),
         }
         nearest = marks.iloc[np.argsort(np.abs(marks["distance_m"].to_numpy() - start_m), kind="stable")[:2]]
         landmarks = {

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pitcast.geometry import mm_per_degree
 from pitcast.report.results import LineResults
-from pitcast.units import years_between
+from pitcast.units import DAYS_PER_YEAR, years_between
 
 _MOST_BOXES = 150
 """Of one joint; the deepest are drawn."""
@@ -15,41 +15,52 @@ _MOST_BOXES = 150
 
 def joint_views(results: LineResults, most: int) -> dict[str, dict[str, Any]]:
     """Boxes are in shares of the joint's length and circumference, and depths against years after the newest run."""
-    plan, line = results["plan"].head(most), results.line
-    joints = results["joints"].set_index("joint").loc[plan["joint"]]
-    on_joint = results["defects"].loc[
-        lambda defects: defects["joint"].isin(plan["joint"]), ["defect", "joint", "status"]
-    ]
-    boxes = results.some("work/sightings", defect=on_joint["defect"].tolist()).merge(on_joint).join(joints, on="joint")
+    line = results.line
+    joints = results["joints"].set_index("joint")
+    plan = results["plan"].head(most)
+    plan = plan[plan["joint"].isin(joints.index)]
+    readings = results.some("work/readings", joint=plan["joint"].tolist())
+    readings = readings[readings["counts"] & (readings["is_last"] | (readings["source"] == "tool"))]
+    status = results["defects"].set_index("defect")["status"]
+    boxes = readings.join(joints[["start_m", "length_m"]].add_prefix("joint_"), on="joint").join(status, on="defect")
     boxes = boxes.sort_values("depth_pct", ascending=False, kind="stable").groupby("joint").head(_MOST_BOXES)
-    length_m, runs = boxes["length_m"].clip(lower=0.1), pd.Index(list(line.runs))
+    length_m, runs = boxes["joint_length_m"].clip(lower=0.1), pd.Index(list(line.runs))
     height = (
         (boxes["width_mm"].fillna(0) / mm_per_degree(line.diameter_mm) / 360)
         .clip(upper=1)
         .mask(boxes["clock_deg"].isna(), 1.0)
     )
     boxes = boxes.assign(
-        x=(boxes["newest_start_m"] - boxes["start_m"]) / length_m,
-        width=(boxes["newest_end_m"] - boxes["newest_start_m"]) / length_m,
+        x=(boxes["start_m"] - boxes["joint_start_m"]) / length_m,
+        width=(boxes["end_m"] - boxes["start_m"]) / length_m,
         y=boxes["clock_deg"].fillna(180) / 360 - height / 2,
         height=height,
-        order=runs.get_indexer(boxes["run"]),
+        order=_colour_order(boxes, runs),
+        run=boxes["run"].mask(boxes["source"] == "field", "digs"),
     )
     by_joint = dict(list(boxes.sort_values("order", kind="stable").groupby("joint")))
     governing = plan["defect"].tolist()
-    forecasts = dict(list(results.some("forecast", defect=governing).groupby("defect")))
-    histories = results["work/histories"].loc[lambda rows: rows["defect"].isin(governing)].dropna(subset="depth_pct")
+    forecasts = results.some("forecast", defect=governing)
+    histories = results.some("work/readings", defect=governing).dropna(subset="depth_pct").sort_values("depth_pct")
+    histories = histories[histories["is_last"] | (histories["source"] == "tool")]
+    histories = histories.drop_duplicates(["defect", "source", "measured_on"], keep="last")
     years = pd.Series({name: years_between(line.dates[line.newest], day) for name, day in line.dates.items()})
-    histories = histories.assign(year=histories["run"].map(years), order=runs.get_indexer(histories["run"]))
+    days = (histories["measured_on"] - pd.Timestamp(line.dates[line.newest])).dt.days
+    histories = histories.assign(year=days / DAYS_PER_YEAR, order=_colour_order(histories, runs))
     return {
         dig["joint"]: {
             "dig": dig,
             "length_m": joints["length_m"][dig["joint"]],
             "boxes": by_joint[dig["joint"]].to_dict("records"),
             "readings": histories[histories["defect"] == dig["defect"]].to_dict("records"),
-            "forecast": forecasts[dig["defect"]].to_dict("records"),
+            "forecast": forecasts[forecasts["defect"] == dig["defect"]].to_dict("records"),
             "years": (float(np.floor(years.min())) - 1, results.study.horizon),
             "due_year": years_between(line.dates[line.newest], dig["dig_by"]),
         }
         for dig in plan.to_dict("records")
     }
+
+
+def _colour_order(records: pd.DataFrame, runs: pd.Index) -> np.ndarray:
+    """A run's place; digs and sensors come after the newest."""
+    return np.where(records["source"] == "tool", runs.get_indexer(records["run"]), len(runs))

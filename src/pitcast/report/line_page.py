@@ -3,8 +3,6 @@
 from hashlib import sha256
 from typing import Any
 
-import pandas as pd
-
 from pitcast.report import dense_figures, evidence_figures, figures
 from pitcast.report.drawing import SERIES, as_png
 from pitcast.report.field import MOST_JOINTS, dig_sheets
@@ -46,6 +44,9 @@ def line_pages(results: LineResults) -> Pages:
         key=sha256(results.name.encode()).hexdigest()[:8],
         images=images,
         most_rows=MOST_ROWS,
+        queries=results._queries,
+        chance_by_today=results._chance_by_today,
+        years_to_today=results._years_to_today,
         plan=results["plan"][_PLAN],
         chances=by_mode.join(of_any[["se", "from_corrosion", "per_km_year"]]).reset_index(),
         warnings=results.warnings,
@@ -56,10 +57,10 @@ def line_pages(results: LineResults) -> Pages:
         "report": render("report", title=f"Dig plan for {results.name}", sections=[section], base="../"),
         "dig_sheets": render("dig_sheets", **shared, sheets=dig_sheets(results)),
     }
-    return Pages(texts, images, _headline(results, of_any))
+    return Pages(texts, images, _headline(results))
 
 
-def _headline(results: LineResults, chances: pd.DataFrame) -> dict[str, Any]:
+def _headline(results: LineResults) -> dict[str, Any]:
     """For the ranking of a study's lines, and for the terminal."""
     expected, length_km = (
         results["risk"]["failures_without"].iloc[results.period],
@@ -70,12 +71,13 @@ def _headline(results: LineResults, chances: pd.DataFrame) -> dict[str, Any]:
     return {
         "name": results.name,
         "group": results.group,
-        "words": f"joints to dig: {due}. Inspect again by {day}. Warnings in the report: {warnings}.",
+        "words": f"joints to dig: {due}. Queries: {len(results._queries)}. Inspect again by {day}. "
+        f"Warnings in the report: {warnings}.",
         "ranking": {
             **{f"Digs {when}": count for when, count in results.due.items()},
             f"Failures expected by year {results.period}": float(expected),
             "The same per km": float(expected / max(length_km, 1e-3)),
-            "Chance of not holding today": float(chances["probability"][0]),
+            "Chance of not holding today": results._chance_by_today,
             "Inspect by": str(day),
             "Warnings": warnings,
         },

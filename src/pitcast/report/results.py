@@ -7,12 +7,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pitcast.report.display import Units
 from pitcast.report.settings_table import settings_table
 from pitcast.study.settings import Line, Study
 from pitcast.tables import read_table
+from pitcast.units import years_between
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,11 @@ class LineResults(Results):
         return self.study.assessed_on or self.line.dates[self.line.newest]
 
     @property
+    def _years_to_today(self) -> float:
+        """From the newest run."""
+        return years_between(self.line.dates[self.line.newest], self.today)
+
+    @property
     def years(self) -> list[int]:
         """The years that tables for people show."""
         return sorted({year for year in (0, 5, 10) if year < self.study.horizon} | {self.study.horizon})
@@ -86,6 +93,28 @@ class LineResults(Results):
     @cached_property
     def line_chances(self) -> pd.DataFrame:
         return self.some("reliability", level=["line"])
+
+    @property
+    def _chance_by_today(self) -> float:
+        """That the line has failed, or does not hold its pressure. Past the horizon it is the horizon's."""
+        line = self.line_chances.query("mode == 'any'")
+        return float(np.interp(self._years_to_today, line["year"], line["probability"]))
+
+    @cached_property
+    def _queries(self) -> pd.DataFrame:
+        """The deepest record of each defect that is in question, with its joint's date."""
+        asked = self["dispositions"].query("disposition == 'query'")
+        asked = asked.sort_values("depth_pct", ascending=False, kind="stable").drop_duplicates("defect")
+        asked = asked.merge(self["plan"][["joint", "dig_by"]], on="joint").sort_values("dig_by", kind="stable")
+        return asked[["joint", "dig_by", "distance_m", "depth_pct", "run", "row", "why"]]
+
+    def _forecast_today(self, defects: Collection[int]) -> pd.DataFrame:
+        """By `defect`: `depth_q05` and `depth_q95`, between those of the whole years on either side."""
+        years = min(self._years_to_today, self.study.horizon)
+        before = min(int(years), self.study.horizon - 1)
+        both = self.some("forecast", defect=defects, year=[before, before + 1]).set_index("defect")
+        first, second = (both.loc[both["year"] == year, ["depth_q05", "depth_q95"]] for year in (before, before + 1))
+        return first + (years - before) * (second - first)
 
     @cached_property
     def _joint_chances(self) -> pd.DataFrame:
@@ -119,6 +148,7 @@ class LineResults(Results):
             "Runs": ", ".join(f"{name} ({day})" for name, day in self.line.dates.items()),
             "Assessed on": str(self.today),
             **{f"Joints to dig {when}": count for when, count in self.due.items()},
+            "Queries": len(self._queries),
             "Excavations": self["plan"]["excavation"].nunique(),
             "Inspect again by": f"{self['inspection']['inspect_by'][0]}. {self['inspection']['reason'][0]}.",
             f"Failures expected by year {self.period}, without the plan": risk["failures_without"],
@@ -142,8 +172,8 @@ class LineResults(Results):
             own = self.forecast.loc[lambda rows, year=year: rows["year"] == year].set_index("defect")
             columns = {"depth_mean": f"Year {year} mean_pct", "depth_q95": f"Year {year} q95_pct"}
             table = table.join(own[list(columns)].rename(columns=columns), on="defect")
-        comments = self["work/boxes"][["run", "row", "comment"]]
-        return table.merge(comments, on=["run", "row"], how="left").drop(columns=["run", "row"])
+        comments = self["work/boxes"][["defect", "run", "row", "comment"]]
+        return table.merge(comments, on=["defect", "run", "row"], how="left").drop(columns=["run", "row"])
 
     def joint_chances(self) -> pd.DataFrame:
         return self["joints"].join(

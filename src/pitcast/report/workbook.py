@@ -22,6 +22,7 @@ def write_workbook(results: LineResults, path: Path) -> None:
     sheets = {
         "Summary": results.summary(),
         "Plan": results["plan"],
+        "Dispositions": results["dispositions"].assign(measured_on=lambda rows: rows["measured_on"].dt.date),
         "Budget": results["budget"],
         "Risk": results["risk"],
         "Defects": results.defect_histories(),
@@ -81,7 +82,7 @@ def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> in
 
 
 def _number_format(header: str, values: pd.Series, units: Units) -> str:
-    if len(values) and isinstance(values.iloc[0], date):
+    if values.dtype == object and isinstance(next(iter(values.dropna()), None), date):
         return "yyyy-mm-dd"
     if header == "Date":
         return "yyyy-mm-dd"

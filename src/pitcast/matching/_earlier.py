@@ -1,0 +1,59 @@
+"""What was read of a defect before: by each earlier run, and in earlier digs."""
+
+import numpy as np
+import pandas as pd
+
+from pitcast._tolerances import explained_change_pct
+from pitcast.matching._boxes import near_pairs
+from pitcast.matching._records import METAL_LOSS, Trust
+from pitcast.matching.defects import AlignedRuns
+
+UNLISTED_PCT = 10.0
+"""What a run is taken to have read of a pit that it did not list: the usual reporting threshold."""
+_SAME_PATCH_M = 0.25
+_SAME_PATCH_DEG = 45.0
+"""Unmatched boxes this near are of one patch of corrosion, whose deepest point two vendors can place differently."""
+_READING = ["depth_pct", "tolerance_pct"]
+
+
+def readings_of(parts: pd.DataFrame, of_run: pd.DataFrame, diameter_mm: float) -> pd.DataFrame:
+    """For each part, the deepest `depth_pct` in these records of its own defect, with its `tolerance_pct`.
+
+    Where there is none, the deepest that lies there, since vendors box corrosion differently. Null where nothing does.
+    """
+    of_run = of_run[of_run["cause"].isin(METAL_LOSS)].dropna(subset="depth_pct")
+    own = of_run[of_run["defect"].isin(parts["defect"])].sort_values("depth_pct", kind="stable")
+    own = own.drop_duplicates("defect", keep="last").set_index("defect")[_READING]
+    part, other = near_pairs(parts, of_run, diameter_mm, _SAME_PATCH_M, _SAME_PATCH_DEG)
+    near = of_run[_READING].iloc[other].set_axis(parts.index[part]).sort_values("depth_pct", kind="stable")
+    near = near[~near.index.duplicated(keep="last")]
+    return own.reindex(parts["defect"]).set_axis(parts.index).fillna(near.reindex(parts.index))
+
+
+def unexplained_growth(
+    parts: pd.DataFrame, records: pd.DataFrame, runs: AlignedRuns, diameter_mm: float, trust: Trust
+) -> pd.DataFrame:
+    """For each part that reads deeper than before by more than the errors explain: the last day `since` which it has,
+    and the depth `then_pct`."""
+    earlier = [_earlier_digs(parts, records)]
+    deepest = pd.DataFrame(np.nan, parts.index, _READING)
+    for order, survey in enumerate(runs.surveys):
+        read = readings_of(parts, records[records["order"] == order], diameter_mm)
+        read = read.fillna({"depth_pct": UNLISTED_PCT, "tolerance_pct": trust.tolerance_pct(survey.name)})
+        has_passed = runs.covers(survey, parts["distance_m"].to_numpy())
+        # Pits do not heal, so a run that read shallower than the one before does not lower the starting point.
+        deepest = deepest.mask(has_passed & ~(read["depth_pct"] < deepest["depth_pct"]), read, axis=0)
+        earlier.append(deepest[has_passed].assign(since=pd.Timestamp(survey.date)))
+    pairs = pd.concat(earlier).join(parts[_READING].add_suffix("_now")).join(parts["measured_on"])
+    growth_pct = pairs["depth_pct_now"] - pairs["depth_pct"]
+    has_grown = growth_pct > explained_change_pct(pairs["tolerance_pct"], pairs["tolerance_pct_now"])
+    grown = pairs[has_grown & (pairs["since"] < pairs["measured_on"])].sort_values("since", kind="stable")
+    grown = grown[~grown.index.duplicated(keep="last")]
+    return grown[["since", "depth_pct", "is_dig"]].rename(columns={"depth_pct": "then_pct"})
+
+
+def _earlier_digs(parts: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
+    dug = records[(records["source"] == "field") & records["is_last"]]
+    dug = dug.groupby(["defect", "measured_on"], as_index=False)[_READING].max().set_index("defect")
+    pairs = parts[["defect"]].join(dug, on="defect", how="inner")
+    return pairs.rename(columns={"measured_on": "since"}).drop(columns="defect").assign(is_dig=True)

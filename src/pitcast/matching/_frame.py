@@ -1,0 +1,70 @@
+"""Gives older runs' positions as the newest run would: along its odometer, and by its clock."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from pitcast.arrays import Floats
+from pitcast.geometry import wrap_degrees
+from pitcast.matching.defects import AlignedRuns, Pair
+
+_VOTES_FOR_AN_UNMIRRORED_CLOCK = 3.0
+"""Matched anomalies by which a reversed run's clock must fit better as it stands, to be believed."""
+_PAIRS_FOR_A_ROLL = 10
+_NOTABLE_ROLL_DEG = 10.0
+"""A smaller roll of one tool against the other is within a clock position's tolerance, and is left."""
+
+
+@dataclass(frozen=True)
+class NewestFrame:
+    runs: AlignedRuns
+    clock_signs: dict[str, float]
+    rolls_deg: dict[str, float]
+
+    @classmethod
+    def of(cls, runs: AlignedRuns, links: dict[Pair, pd.DataFrame]) -> Self:
+        """A reversed run sees 3 o'clock at 9, unless the matches show that its vendor turned the clock back."""
+        signs = {runs.newest.name: 1.0}
+        rolls = {runs.newest.name: 0.0}
+        newest_deg = runs.newest.corrosion.set_index("row")["clock_deg"]
+        for survey in runs.surveys[:-1]:
+            pair = (survey.name, runs.newest.name)
+            older = links[pair]["older_row"].map(survey.corrosion.set_index("row")["clock_deg"]).to_numpy(float)
+            newer = links[pair]["newer_row"].map(newest_deg).to_numpy(float)
+            is_known = np.isfinite(older + newer)
+            older = older[is_known]
+            newer = newer[is_known]
+            votes = np.cos(np.radians(newer - older)).sum() - np.cos(np.radians(newer + older)).sum()
+            is_mirrored = runs.alignments[pair].direction < 0 and votes < _VOTES_FOR_AN_UNMIRRORED_CLOCK
+            signs[survey.name] = -1.0 if is_mirrored else 1.0
+            rolls[survey.name] = _roll_deg(newer - signs[survey.name] * older)
+        return cls(runs, signs, rolls)
+
+    def clock_deg(self, run: pd.Series, clock_deg: pd.Series) -> pd.Series:
+        return (run.map(self.clock_signs).astype(float) * clock_deg + run.map(self.rolls_deg).astype(float)) % 360
+
+    def distance_m(self, start_m: Floats, end_m: Floats) -> Floats:
+        """The point of a box that the newest run would list."""
+        return start_m if self.runs.newest.position == "start" else (start_m + end_m) / 2
+
+    def joints(self, records: pd.DataFrame) -> pd.Series:
+        """The newest run's names. What it did not pass over keeps the joint of its own run, marked as such."""
+        newest = self.runs.newest
+        names = newest.joints["joint"].array.take(newest.joint_at(records["distance_m"].to_numpy()))
+        joint = pd.Series(names, records.index)
+        for survey in self.runs.surveys:
+            own = records[~records["is_placed"] & (records["run"] == survey.name)]
+            if len(own):
+                own_names = survey.joints["joint"].array.take(survey.joint_at(own["listed_m"].to_numpy()))
+                joint[own.index] = pd.Series(own_names, own.index) + f" of run {survey.name}"
+        return joint
+
+
+def _roll_deg(turns_deg: Floats) -> float:
+    if len(turns_deg) < _PAIRS_FOR_A_ROLL:
+        return 0.0
+    mean_deg = np.degrees(np.angle(np.exp(1j * np.radians(turns_deg)).mean()))
+    roll_deg = float(mean_deg + np.median(wrap_degrees(turns_deg - mean_deg)))
+    return roll_deg if abs(roll_deg) > _NOTABLE_ROLL_DEG else 0.0

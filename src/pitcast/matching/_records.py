@@ -1,0 +1,134 @@
+"""Every anomaly of every run in one table, in the newest run's frame. Field measurements join it later."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from pitcast._tolerances import ACCOUNTED_PCT, USUAL_TOLERANCE_PCT
+from pitcast.matching._boxes import BETWEEN_RUNS_DEG, BETWEEN_RUNS_M, near_pairs
+from pitcast.matching._frame import NewestFrame
+from pitcast.matching.clusters import components
+from pitcast.matching.defects import _carried
+from pitcast.surveys import CORROSION, Survey
+
+STATIC_LOSSES = ("manufacturing", "gouge", "weld_anomaly")
+"""Causes of metal loss that does not grow."""
+METAL_LOSS = ("corrosion", *STATIC_LOSSES)
+SAID = ["said_in_dent", "said_on_seam", "said_on_girth_weld", "said_cracked"]
+_TOUCHES = {"said_in_dent": "dent", "said_on_seam": "seam", "said_on_girth_weld": "weld"}
+_KEPT = [
+    *("run", "row", "order", "cause", "defect", "counts", "lead_row", "cluster_row", "is_placed", "clock_deg"),
+    *("depth_pct", "tolerance_pct", "depth_with_tolerance_pct", "length_mm", "width_mm", "surface", "wall_mm"),
+    *("listed_wall_mm", "smys_mpa", "comment", "repair_year", "is_depth_absolute"),
+]
+
+
+@dataclass(frozen=True)
+class Trust:
+    """What the study says of how far its records can be believed."""
+
+    tolerances_pct: Mapping[str, float] = field(default_factory=dict)
+    """By run, where a listing gives none."""
+    field_scatter_pct: float = 1.0
+    assessed_on: date | None = None
+    """Work that is dated later has not been done."""
+
+    @classmethod
+    def of(cls, assessed_on: str | None, **others: Any) -> Self:
+        """From plain values."""
+        return cls(assessed_on=date.fromisoformat(assessed_on) if assessed_on else None, **others)
+
+    def tolerance_pct(self, run: str) -> float:
+        return self.tolerances_pct.get(run, USUAL_TOLERANCE_PCT)
+
+    def has_passed(self, days: pd.Series) -> pd.Series:
+        """True where there is no date."""
+        if self.assessed_on is None:
+            return pd.Series(True, days.index)
+        return ~(days > pd.Timestamp(self.assessed_on))
+
+
+def in_newest_frame(sightings: pd.DataFrame, frame: NewestFrame) -> pd.DataFrame:
+    """With `clock_deg` and `newest_m` as the newest run would list them. `anchor_m` is the point that its own lists."""
+    listed_m = frame.distance_m(sightings["newest_start_m"].to_numpy(), sightings["newest_end_m"].to_numpy())
+    return sightings.assign(
+        anchor_m=sightings["newest_m"],
+        newest_m=sightings["newest_m"].where(sightings["run"] == frame.runs.newest.name, listed_m),
+        clock_deg=frame.clock_deg(sightings["run"], sightings["clock_deg"]),
+    )
+
+
+def tool_records(sightings: pd.DataFrame, frame: NewestFrame, diameter_mm: float, trust: Trust) -> pd.DataFrame:
+    """The corrosion `sightings` and the other anomalies, whose `defect` is negative.
+
+    `is_last` marks those of the last run that listed their defect.
+    """
+    surveys = frame.runs.surveys
+    others = pd.concat(_carried(frame.runs, order, _other_anomalies(each)) for order, each in enumerate(surveys))
+    others = in_newest_frame(others.reset_index(drop=True), frame)
+    records = pd.concat([_as_records(sightings.assign(cause="corrosion")), _as_records(others)], ignore_index=True)
+    is_other = records["cause"] != "corrosion"
+    records.loc[is_other, "defect"] = -1 - _same_anomaly(records[is_other], diameter_mm)
+    stated_pct = records["run"].map({each.name: trust.tolerance_pct(each.name) for each in surveys})
+    return records.assign(
+        source=pd.Series("tool", records.index, dtype="str"),
+        measured_on=np.array([each.date for each in surveys], dtype="M8[s]")[records["order"]],
+        tolerance_pct=records["tolerance_pct"].fillna(stated_pct.astype(float)),
+        joint=frame.joints(records),
+        is_last=records["order"] == records.groupby("defect")["order"].transform("max"),
+    )
+
+
+def _other_anomalies(survey: Survey) -> pd.DataFrame:
+    """Dents, metal loss that is not corrosion, and whatever else is deep enough to be accounted for."""
+    listing = survey.listing
+    kind = listing["kind"]
+    is_sized = kind.isin((*STATIC_LOSSES, "crack")) & (listing["depth_pct"] > 0)
+    is_deep = ~kind.isin((*CORROSION, "duplicate")) & (listing["depth_pct"] >= ACCOUNTED_PCT)
+    rows = survey._with_extents(listing[(kind == "dent") | is_sized | is_deep])
+    cause = rows["kind"].where(rows["kind"].isin((*STATIC_LOSSES, "dent", "crack")), "other")
+    return rows.assign(cause=cause, counts=True, lead_row=rows["row"], defect=0)
+
+
+def vendors_flags(listed: pd.DataFrame) -> dict[str, pd.Series]:
+    """The columns of `SAID`. A listing that was not read from a file may lack them, or have only `touches`."""
+    flags = listed.reindex(columns=[*SAID, "touches"])
+    said = {name: flags[name].eq(True) for name in SAID}
+    for name, word in _TOUCHES.items():
+        said[name] |= flags["touches"] == word
+    return said
+
+
+def _as_records(sightings: pd.DataFrame) -> pd.DataFrame:
+    records = sightings.reindex(columns=_KEPT)
+    records = records.assign(
+        **vendors_flags(sightings),
+        is_depth_absolute=records["is_depth_absolute"].eq(True),
+        is_vendors_cluster=sightings["kind"] == "cluster",
+        said_repair=sightings["repair"],
+        listed_m=sightings["distance_m"],
+        anchor_m=sightings["anchor_m"],
+        distance_m=sightings["newest_m"],
+        start_m=sightings["newest_start_m"],
+        end_m=sightings["newest_end_m"],
+    )
+    texts = dict.fromkeys(("run", "cause", "surface", "comment", "said_repair"), "str")
+    return records.astype({"order": "int64", "defect": "int64", "counts": bool, "is_placed": bool, **texts})
+
+
+def _same_anomaly(others: pd.DataFrame, diameter_mm: float) -> np.ndarray:
+    """Numbers them so that an anomaly shares its number with the nearest like it in the next run that lists one."""
+    first, second = near_pairs(others, others, diameter_mm, BETWEEN_RUNS_M, BETWEEN_RUNS_DEG)
+    family = others["cause"].mask(others["cause"].isin(STATIC_LOSSES), "metal loss").to_numpy()
+    order = others["order"].to_numpy()
+    start_m = others["start_m"].to_numpy()
+    pairs = pd.DataFrame(
+        {"older": first, "newer": second, "order": order[second], "gap_m": np.abs(start_m[first] - start_m[second])}
+    )
+    pairs = pairs[(family[first] == family[second]) & (order[first] < order[second])]
+    pairs = pairs.sort_values(["order", "gap_m"], kind="stable").drop_duplicates("older")
+    return components(len(others), pairs["older"].to_numpy(), pairs["newer"].to_numpy())
