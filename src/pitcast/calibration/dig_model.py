@@ -8,22 +8,22 @@ import pytensor.tensor as pt
 from pytensor.graph import Apply, Op
 
 from pitcast.arrays import Floats
+from pitcast.calibration._dig_density import BIAS_TAILS
 from pitcast.calibration.dig_posterior import WithGradient, dig_posterior
 from pitcast.calibration.evidence import DigEvidence
 from pitcast.calibration.tools import Specification
 
-_TAILS = 5
-
 
 def dig_model(evidence: DigEvidence, specifications: list[Specification], centre: Floats, root: Floats) -> pm.Model:
-    """The tools' free parameters, flattened, are `centre + root @ free`; `free` has heavy tails."""
-    (log_likelihood, mode, shape), count = dig_posterior(evidence, specifications, centre, root), len(centre)
+    """The tools' free parameters, flattened, are `centre + root @ free`. The biases, first, have heavy tails."""
+    log_likelihood, mode, shape = dig_posterior(evidence, specifications, centre, root)
+    runs = len(specifications)
     with pm.Model() as model:
         # The sampler moves in coordinates in which the posterior is nearly round, so it has little to learn.
         standard = mode + shape @ pm.Flat("round", shape=len(mode))
-        free = pm.Deterministic("free", standard[:count])
-        pm.Potential("tools", pm.logp(pm.StudentT.dist(nu=_TAILS), free).sum())
-        pm.Potential("populations", pm.logp(pm.Normal.dist(), standard[count:]).sum())
+        pm.Deterministic("free", standard[: len(centre)])
+        pm.Potential("biases", pm.logp(pm.StudentT.dist(nu=BIAS_TAILS), standard[:runs]).sum())
+        pm.Potential("others", pm.logp(pm.Normal.dist(), standard[runs:]).sum())
         pm.Potential("digs", _Computed(log_likelihood)(standard)[0])
     return model
 
