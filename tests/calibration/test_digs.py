@@ -3,7 +3,6 @@ import pytest
 from scipy.optimize import approx_fprime
 from scipy.stats import multivariate_normal
 
-from pitcast.calibration import sampling
 from pitcast.calibration.calibrate import calibrate, gather_evidence, summarise
 from pitcast.calibration.dig_likelihood import DigLikelihood
 from pitcast.calibration.evidence import DigEvidence
@@ -103,11 +102,3 @@ def test_a_first_dig_on_a_long_listing_makes_no_jump():
     before, after = (each["intercept"] + 30 * each["slope"] for each in posteriors)
     assert abs(after.mean() - before.mean()) < 0.75 * before.std()
     assert 0.6 < after.std() / before.std() < 1.1
-
-
-@pytest.mark.slow
-def test_a_fit_that_fails_is_retried_and_then_reported(monkeypatch):
-    monkeypatch.setattr(sampling, "_SETTINGS", ({"tune": 10, "draws": 10},) * 2)
-    with pytest.warns(Caution, match="The calibration did not converge"):
-        posterior = calibrate(specifications(1), DigEvidence.of_pairs(np.array([40.0]), np.array([46.0])))
-    assert (posterior.attempts, posterior.converged) == (2, 0)

@@ -2,12 +2,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pitcast.calibration import laplace
 from pitcast.calibration.calibrate import calibrate, gather_evidence
 from pitcast.calibration.evidence import DigEvidence
 from pitcast.calibration.field_error import grubbs_variances, jaech_variances
 from pitcast.calibration.lengths import calibrate_lengths
 from pitcast.calibration.tool_check import check_tools, share_bounds, unity_points
 from pitcast.calibration.tools import Specification
+from pitcast.growth.diagnostics import fit_diagnostics
 from pitcast.matching.manufactured import manufacturing_histories
 from pitcast.notes import Caution
 from tests.calibration.cases import specifications
@@ -15,7 +17,9 @@ from tests.lines import matched
 from tests.matching.listings import WELDS_M, survey
 
 
-def test_manufacturing_anomalies_show_that_one_tool_reads_deeper():
+@pytest.fixture(scope="module")
+def manufactured():
+    """The runs and their evidence. The second tool reads 7 points deeper than the first."""
     rng = np.random.default_rng(0)
     places = [
         {"distance_m": at + along, "clock_deg": rng.uniform(0, 360)} for at in WELDS_M[:-1] for along in (2, 5, 8)
@@ -29,12 +33,33 @@ def test_manufacturing_anomalies_show_that_one_tool_reads_deeper():
         surveys.append(survey(year, [{"distance_m": 1.0}, *rows]))
     line, runs = matched(surveys), [Specification.of(each, threshold_pct=10) for each in surveys]
     evidence = gather_evidence(runs, line.histories, line.defects, line.digs, manufacturing_histories(surveys, 508.0))
-    posterior = calibrate(runs, *evidence)
-    at_25 = (posterior["intercept"] + 25 * posterior["slope"]).to_numpy().reshape(-1, 2)
+    return runs, *evidence
+
+
+def readings_of_25(posterior):
+    return (posterior["intercept"] + 25 * posterior["slope"]).to_numpy().reshape(-1, 2)
+
+
+def test_manufacturing_anomalies_show_that_one_tool_reads_deeper(manufactured):
+    posterior = calibrate(*manufactured)
+    at_25 = readings_of_25(posterior)
     assert set(posterior["basis"].to_numpy()) == {"relative"}
     assert np.diff(at_25).mean() == pytest.approx(7, abs=1.3)
     assert np.diff(at_25).std() < 1
     assert at_25.mean(axis=1).std() > 2.5  # what the tools share stays unknown
+
+
+@pytest.mark.parametrize("rounds", [(), (1,)], ids=["at once", "on the way"])
+def test_a_comparison_that_fails_gives_way_to_a_wider_one(manufactured, monkeypatch, rounds):
+    monkeypatch.setattr(laplace, "_ROUNDS", rounds)
+    monkeypatch.setattr(laplace, "_NEAR_ENOUGH", 0.0)
+    with pytest.warns(Caution, match="static defects did not converge"):
+        posterior = calibrate(*manufactured)
+    low, high = np.quantile(np.diff(readings_of_25(posterior)), [0.05, 0.95])
+    assert low < 0 < 7 < high
+    shown = fit_diagnostics(posterior.attrs, {}).set_index("fit").loc["comparison on static defects"]
+    assert not shown["converged"]
+    assert shown["method"].startswith("fallback")
 
 
 def test_two_field_tools_give_each_others_scatter():

@@ -1,7 +1,7 @@
 """Calibrates a line's runs on whatever evidence there is."""
 
-from dataclasses import asdict
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import xarray as xr
 from pitcast import notes
 from pitcast.calibration.dig_posterior import dig_posterior
 from pitcast.calibration.evidence import FIELD_SCATTER_PCT, DigEvidence, dig_evidence
-from pitcast.calibration.static import StaticEvidence, compare_tools, static_evidence
+from pitcast.calibration.static import StaticEvidence, _compared, static_evidence
 from pitcast.calibration.tools import PARAMETERS, Specification, free_prior, from_free
 
 _PRIOR_DRAWS = (4, 500)
@@ -46,24 +46,24 @@ def calibrate(
     """Draws of `PARAMETERS` by chain, draw and run, with each run's `basis` and specification.
 
     The specification is the prior, static defects update it, and digs update that. `roughly` takes the normal
-    approximation in place of PyMC's draws, in a second rather than half a minute.
+    approximation in place of a sampler's draws, which for many digs take half a minute.
     """
     static = static or StaticEvidence(none := np.empty((0, len(specifications))), none, np.empty(0))
     centres, scales = free_prior(specifications)
-    centre, root = compare_tools(static, specifications, centres.ravel(), np.diag(scales.ravel()))
-    diagnostics = {}
+    centre, root, is_compared = _compared(static, specifications, centres.ravel(), np.diag(scales.ravel()))
+    diagnostics: dict[str, Any] = {}
     if dug.counts.any() and not roughly:
-        from pitcast.calibration.dig_model import dig_model  # PyMC takes seconds to import
-        from pitcast.calibration.sampling import sample
+        from pitcast.calibration._dig_draws import dig_draws  # the samplers take seconds to import
 
-        trace, found = sample(dig_model(dug, specifications, centre, root), seed, "The calibration")
-        standard, diagnostics = trace.posterior["free"].to_numpy(), asdict(found) | {"converged": int(found.converged)}
+        standard, diagnostics = dig_draws(dug, specifications, centre, root, seed)
     else:
         mode, shape = np.zeros(len(centre)), np.eye(len(centre))
         if dug.counts.any():
             _, mode, shape = dig_posterior(dug, specifications, centre, root)
         half = np.random.default_rng(seed).normal(size=(_PRIOR_DRAWS[0] // 2, _PRIOR_DRAWS[1], len(mode)))
         standard = (mode + np.concatenate([half, -half]) @ shape.T)[..., : len(centre)]
+    if not is_compared:
+        diagnostics["static_converged"] = 0
     basis = np.select([dug.counts > 0, static.counts > 0], ["digs", "relative"], "specification")
     _explain(specifications, basis, dug.counts, len(static.wrong))
     values = from_free(np.moveaxis((centre + standard @ root.T).reshape(*standard.shape[:2], *centres.shape), 2, 0))

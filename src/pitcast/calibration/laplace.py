@@ -35,6 +35,9 @@ def posterior_draws(
     """Draws in mirrored pairs, and whether the search for the mode converged. `spread` is the prior's covariance.
 
     Along the columns of `held` the prior stands whatever the data say, and the rest follows: a cut posterior.
+
+    If the search fails, no normal approximation is made. The pairs then scatter as widely as the prior, half round
+    its centre and half round the best point that was found.
     """
     values, vectors = np.linalg.eigh(spread / np.outer(scales := np.sqrt(np.diag(spread)), scales))
     prior_root = scales[:, None] * (vectors * np.sqrt(values) @ vectors.T)
@@ -51,8 +54,21 @@ def posterior_draws(
     mode, root, converged = np.zeros(len(centre)), np.eye(len(centre)), True
     if len(counts):
         mode, root, converged = _approximate(standard_scores, counts, np.linalg.solve(prior_root, held))
-    half = qmc.MultivariateNormalQMC(np.zeros(len(mode)), seed=seed).random(draws // 2) @ root.T
-    return bounded(mode + np.stack([half, -half], axis=1).reshape(draws, -1))[0], converged
+    noise = qmc.MultivariateNormalQMC(np.zeros(len(mode)), seed=seed).random(draws // 2)
+    if converged:
+        middles = np.tile(mode, (len(noise), 1))
+        half = noise @ root.T
+    else:
+        middles = _wider_middles(mode, len(noise), seed)
+        half = noise
+    return bounded(np.stack([middles + half, middles - half], axis=1).reshape(draws, -1))[0], converged
+
+
+def _wider_middles(best: Floats, count: int, seed: int) -> Floats:
+    """For a fit that failed: half are the prior's centre, and half the best point that was found. They are shuffled,
+    since every other point of a Sobol sequence would lie on one side."""
+    is_at_best = np.random.default_rng(seed).permutation(count) < count // 2
+    return is_at_best[:, None] * np.nan_to_num(best).clip(-FURTHEST, FURTHEST)
 
 
 def _approximate(scores: Scores, counts: Floats, held: Floats) -> tuple[Floats, Floats, bool]:
@@ -71,6 +87,8 @@ def _approximate(scores: Scores, counts: Floats, held: Floats) -> tuple[Floats, 
     mode, before = np.zeros(len(held)), np.inf
     for steps in (*_ROUNDS, 0):
         value, gradient, gradients = evaluate(mode)
+        if not np.isfinite(value) or not np.isfinite(gradients).all():
+            return mode, np.eye(len(mode)), False
         # The scatter of the cases' gradients is the curvature (Berndt, Hall, Hall and Hausman, 1974).
         curvature = np.eye(len(mode)) + gradients.T @ (gradients * counts[:, None])
         root = free @ np.linalg.cholesky(np.linalg.inv(free.T @ curvature @ free))

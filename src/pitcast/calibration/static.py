@@ -56,8 +56,15 @@ def compare_tools(
     evidence: StaticEvidence, runs: list[Specification], centre: Floats, root: Floats
 ) -> tuple[Floats, Floats]:
     """Updates a normal prior on the free parameters (flattened), given as its mean and a root of its covariance."""
+    return _compared(evidence, runs, centre, root)[:2]
+
+
+def _compared(
+    evidence: StaticEvidence, runs: list[Specification], centre: Floats, root: Floats
+) -> tuple[Floats, Floats, bool]:
+    """As `compare_tools`, and whether the fit converged."""
     if not len(evidence.wrong):
-        return centre, root
+        return centre, root, True
     cuts, count = np.array([run.cut_pct for run in runs]), len(centre)
 
     def scores(at: Floats) -> tuple[Floats, Floats]:
@@ -74,8 +81,11 @@ def compare_tools(
         seed=0,
     )
     if not converged:
-        notes.warn("The comparison of the tools on static defects did not converge. Treat the forecast with caution.")
-    return draws[:, :count].mean(axis=0), np.linalg.cholesky(np.cov(draws[:, :count].T))
+        notes.warn(
+            "The comparison of the tools on static defects did not converge, so it is not used. A wider answer takes "
+            "its place, which covers both the vendors' specifications and what the static defects suggest."
+        )
+    return draws[:, :count].mean(axis=0), np.linalg.cholesky(np.cov(draws[:, :count].T)), converged
 
 
 def _log_likelihoods(evidence: StaticEvidence, cuts: Floats, parameters: Floats) -> Floats:
