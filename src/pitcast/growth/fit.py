@@ -1,6 +1,6 @@
 """Fits the population of pits, and how the runs' tools differ, on the marginal likelihood of all histories."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from itertools import pairwise
 
@@ -31,6 +31,7 @@ _ASSUMED_YEARS_BEFORE_FIRST_RUN = 30
 _USUAL_DEPTH_PCT = 15.0
 SEGMENT_SHARE = 0.4
 """How far a segment's tilts may stray from its line's, as a share of their prior scales."""
+_FALLBACK = "draws as wide as the prior"
 _NUDGE = 0.001
 _WORTH_REFITTING = 1.0
 """A rise in the log odds of the error that recurs."""
@@ -48,6 +49,8 @@ class GrowthFit:
     tools: Floats
     """Draw by free parameter by run."""
     converged: bool
+    fallback: str = ""
+    """What took the place of a fit that did not converge."""
 
     def to_dataset(self) -> xr.Dataset:
         variables = {
@@ -56,6 +59,8 @@ class GrowthFit:
         }
         coords = {"chain": [0], "draw": np.arange(len(self.tilts)), "run": [run.run for run in self.runs]}
         attrs = {"model": self.model, **asdict(self.scales), "converged": int(self.converged)}
+        if self.fallback:
+            attrs["fallback"] = self.fallback
         return xr.Dataset(variables, coords, attrs)
 
     @classmethod
@@ -68,6 +73,7 @@ class GrowthFit:
             tilts,
             tools,
             bool(stored.converged),
+            stored.attrs.get("fallback", ""),
         )
 
 
@@ -95,7 +101,7 @@ def fit_line(
     held = np.pad(absolute_directions(len(runs)), ((count, len(DETECTION_PRIOR) * len(runs)), (0, 0)))
     sample = _Sample.of(histories, defects, runs, bank, seed)
     draws, converged = _fit(sample, centre, spread, held, None, seed)
-    if len(runs) > 1 and sample is not None and not calibration["digs"].any():
+    if converged and len(runs) > 1 and sample is not None and not calibration["digs"].any():
         fitted = draws[:, count:].mean(axis=0).reshape(PER_RUN, -1)
         shift = recurring_shift(fitted, runs)
         if shift[SHARED].mean() > _WORTH_REFITTING:
@@ -129,11 +135,14 @@ def tool_prior(calibration: xr.Dataset) -> tuple[Floats, Floats]:
 
 
 def _finished(fit: GrowthFit) -> GrowthFit:
-    if not fit.converged:
-        notes.warn(
-            "The fit of the growth model did not converge. Treat the forecast and the probabilities with caution."
-        )
-    return fit
+    if fit.converged:
+        return fit
+    notes.warn(
+        "The fit of the growth model did not converge, so it is not used. Each defect is forecast from its own "
+        "readings and a wide range of growth, which covers both the prior and what the line's readings suggest. The "
+        "bands are wider for it, and the probabilities rougher."
+    )
+    return replace(fit, fallback=_FALLBACK)
 
 
 def _warn_of_shrinking(histories: pd.DataFrame, runs: list[Specification]) -> None:

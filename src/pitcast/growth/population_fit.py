@@ -16,7 +16,7 @@ from scipy.stats import qmc
 from pitcast import notes
 from pitcast.arrays import Floats, lattice_step
 from pitcast.calibration.calibrate import specifications_of
-from pitcast.calibration.laplace import squeezed
+from pitcast.calibration.laplace import _wider_middles, squeezed
 from pitcast.calibration.tools import PARAMETERS, Specification, absolute_directions
 from pitcast.growth.fit import age_of_line, tool_prior
 from pitcast.growth.likelihood import DETECTION_PRIOR
@@ -38,6 +38,12 @@ _PILED = 2.0
 """A first bin this many times as full as the next holds calls that the vendor rounded up to its threshold."""
 _POOR_FIT = 3.0
 """The mean square of the bins' residuals."""
+_MOST_EVALUATIONS = 80
+"""Of the residuals, in the search for the mode."""
+_CANDIDATES = 8 * DRAWS
+"""Of the fallback. Most of the prior's populations would list many times too many pits or too few, so it keeps an
+eighth."""
+_FALLBACK = "the wide draws that fit best"
 
 Claims = Mapping[str, tuple[float | None, float | None]]
 """By run: the detection depth and the credible depth that the vendor states."""
@@ -94,10 +100,13 @@ class PopulationFit:
     def to_dataset(self) -> xr.Dataset:
         drawn = vars(Pits.of(self.line_age, self.pits.T))
         variables = {name: (("chain", "draw"), values[None]) for name, values in drawn.items() if name != "line_age"}
+        attrs = {"model": "population", "line_age": self.line_age, "converged": int(self.converged)}
+        if not self.converged:
+            attrs["fallback"] = _FALLBACK
         return xr.Dataset(
             variables | {"tools": (("chain", "draw", "parameter", "run"), self.tools[None])},
             {"chain": [0], "draw": np.arange(len(self.pits)), "run": [run.run for run in self.runs]},
-            {"model": "population", "line_age": self.line_age, "converged": int(self.converged)},
+            attrs,
         )
 
 
@@ -182,13 +191,18 @@ def _deviance(observed: Floats, expected: Floats) -> Floats:
 
 def _randomised_fits(residuals: Callable[[Floats], Floats], held: Floats, seed: int) -> tuple[Floats, Floats, bool]:
     """Draws by randomise-then-optimise (Bardsley and others, 2014), which follow a curved ridge where a normal
-    approximation would leave it; the residuals at the mode; and whether that was found.
+    approximation would leave it; the residuals at the mode; and whether that was found. If it was not, the
+    draws are `_wider_draws`.
 
     Along the columns of `held` the prior stands, since listings alone cannot tell what all tools get wrong.
     """
     fixed = np.linalg.qr(held)[0]
     free = null_space(fixed.T)
-    found = least_squares(lambda at: residuals(free @ at), np.zeros(free.shape[1]), ftol=1e-5, max_nfev=80)
+    found = least_squares(
+        lambda at: residuals(free @ at), np.zeros(free.shape[1]), ftol=1e-5, max_nfev=_MOST_EVALUATIONS
+    )
+    if not found.success:
+        return _wider_draws(residuals, free @ found.x, seed), found.fun, False
     basis, triangle = np.linalg.qr(found.jac)
     follow, draws = free @ np.linalg.inv(triangle), []
     half = qmc.MultivariateNormalQMC(np.zeros(len(held)), seed=seed).random(DRAWS // 2)
@@ -208,15 +222,27 @@ def _randomised_fits(residuals: Callable[[Floats], Floats], held: Floats, seed: 
         # Where the model fits badly a draw can lose its way, and is then taken nearer the mode.
         tries = (solved(share * noise) for share in (1.0, 0.7, 0.4, 0.0))
         draws.append(next(at for at, miss in tries if miss < len(noise)))
-    return np.array(draws), found.fun, bool(found.success)
+    return np.array(draws), found.fun, True
+
+
+def _wider_draws(residuals: Callable[[Floats], Floats], best: Floats, seed: int) -> Floats:
+    """Of candidates as widely scattered as the prior, round its centre and round `best`, those that fit best."""
+    noise = qmc.MultivariateNormalQMC(np.zeros(len(best)), seed=seed).random(_CANDIDATES)
+    candidates = _wider_middles(best, _CANDIDATES, seed) + noise
+    misfits = [np.sum(residuals(candidate) ** 2) for candidate in candidates]
+    return candidates[np.sort(np.argsort(misfits)[:DRAWS])]
 
 
 def _explain(observed: Floats, residuals: Floats, converged: bool, runs: int, claims: Claims | None) -> None:
     if not converged:
-        notes.warn("The fit of the population did not converge. Treat its counts and probabilities with caution.")
+        notes.warn(
+            "The fit of the population did not converge, so it is not used. A wide range of populations that roughly "
+            "reproduce the reported depths takes its place. The counts' bands are far wider for it, and the "
+            "probabilities likely too high. Try another `growth.model`."
+        )
     if observed.sum() < _FEW_READINGS * runs or runs == 1:
         notes.warn("A population is fitted to one run, or to fewer than 100 readings a run, so it leans on its priors.")
-    elif np.mean(residuals[observed > 0] ** 2) > _POOR_FIT:
+    elif converged and np.mean(residuals[observed > 0] ** 2) > _POOR_FIT:
         notes.warn(
             "The population model does not reproduce the reported depths, so its counts are less sure than their bands "
             "say. Compare the distributions, and check each run's `tolerance`, `threshold` and `credible_depth`."

@@ -33,7 +33,10 @@ def sample_growth(
     horizon: int,
     seed: int,
 ) -> tuple[GrowthFit, Outlook]:
-    """A whole line takes only its model and scales from `line`. A part of one borrows its population too."""
+    """A whole line takes only its model and scales from `line`. A part of one borrows its population too.
+
+    Unless the fit has `converged`, neither it nor the outlook may be used.
+    """
     if line.model not in MODELS or len(defect) > MOST_DEFECTS:
         raise InputError(
             f"growth.engine: pymc serves {', '.join(MODELS)} on up to {MOST_DEFECTS} defects a segment, and this is "
@@ -49,7 +52,7 @@ def sample_growth(
     draws = {name: values.to_numpy().reshape(-1, *values.shape[2:]) for name, values in trace.posterior.items()}
     some = np.linspace(0, len(draws["tilts"]) - 1, DRAWS).astype(int)
     tools = np.concatenate([draws["tools"][some].reshape(DRAWS, 2, -1), line.tools[:, 2:]], axis=1)
-    fit = replace(line, tilts=draws["tilts"][some], tools=tools, converged=found.converged)
+    fit = replace(line, tilts=draws["tilts"][some], tools=tools, converged=found.converged, fallback="")
     deeper = np.stack(
         [_deeper(draws, np.minimum(year, each.stops), line.scales) for year in range(horizon + 1)], axis=1
     )

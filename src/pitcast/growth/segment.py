@@ -1,6 +1,6 @@
 """One segment's growth, by whichever model the study names for it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
@@ -46,19 +46,24 @@ def grow_by_model(
     sample_with: xr.Dataset | None = None,
 ) -> SegmentGrowth:
     """`histories` are the whole line's, and `defects` the segment's. Given the calibration as `sample_with`, PyMC
-    takes the fast engine's place."""
+    takes the fast engine's place, unless it fails to converge."""
     is_part = len(defects) < histories["defect"].nunique()
-    if sample_with is not None and len(defects):
+    uses_pymc = sample_with is not None and len(defects) > 0
+    if sample_with is not None and uses_pymc:
         from pitcast.growth.reference import sample_growth  # PyMC takes seconds to import
 
         readings = gather(histories, defects, line.runs, digs, field_scatter_pct)
         fit, outlook = sample_growth(line, sample_with, readings, defects["defect"], is_part, horizon, seed)
-        notes.warn(
-            "The pymc engine's few thousand draws cannot show a leak that is rarer than about one in a thousand."
-        )
-    else:
-        fit = fit_segment(line, histories, defects, seed) if is_part else line
-        outlook = forecast_defects(fit, histories, defects, digs, horizon, seed, field_scatter_pct)
+        if fit.converged:
+            notes.warn(
+                "The pymc engine's few thousand draws cannot show a leak that is rarer than about one in a thousand."
+            )
+            return SegmentGrowth(outlook, count_pits(fit, outlook, defects, seed), fit)
+        notes.warn("The pymc engine did not converge, so the forecast is the fast engine's, of the same model.")
+    fit = fit_segment(line, histories, defects, seed) if is_part else line
+    outlook = forecast_defects(fit, histories, defects, digs, horizon, seed, field_scatter_pct)
+    if uses_pymc:
+        fit = replace(fit, converged=False, fallback=fit.fallback or "the fast engine")
     return SegmentGrowth(outlook, count_pits(fit, outlook, defects, seed), fit)
 
 
