@@ -8,8 +8,10 @@ from scipy import stats
 from scipy.integrate import simpson
 
 from pitcast import notes
+from pitcast.calibration.sampling import Diagnostics
 from pitcast.errors import InputError
 from pitcast.simulate.plant import CircuitScenario, initiation_scenario, simulate_circuit
+from pitcast.thickness import fit as fitting
 from pitcast.thickness.api570 import api_570
 from pitcast.thickness.assess import assess_circuit
 from pitcast.thickness.bank import Bank
@@ -183,3 +185,37 @@ def life_errors(seed, model="best", **changes):
 def test_the_remaining_life_is_near_the_truth_and_nearer_than_the_short_term_figure():
     ours, theirs = np.median(np.abs([each for seed in range(1, 6) if (each := life_errors(seed, "linear"))]), axis=0)
     assert ours < min(1.5, theirs)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("scenario", "model"),
+    [(CircuitScenario(locations=20), "linear"), (initiation_scenario(), "initiation_lognormal")],
+    ids=["linear", "onset"],
+)
+def test_a_fit_that_fails_gives_way_to_a_wider_one(scenario, model, monkeypatch):
+    readings, truth = simulate_circuit(scenario)
+    converged = assessed(readings, model=model)[0].parameters.set_index("parameter")
+    monkeypatch.setattr(fitting, "_FULL", ({"tune": 5, "draws": 10},))
+    found, said = assessed(readings, model=model)
+    assert "did not converge" in said
+    assert not found.models["converged"].item()
+    assert found.models["method"].item() == "fallback: a widened normal approximation"
+    wider = found.parameters.set_index("parameter")
+    assert (wider["q05"] < converged["q05"]).all()
+    assert (wider["q95"] > converged["q95"]).all()
+    lives = found.locations.merge(truth)
+    assert lives["life"].clip(upper=999).between(lives["life_q05"], lives["life_q95"]).mean() > 0.75
+
+
+@pytest.mark.slow
+def test_pymc_gives_way_to_the_fast_engine(monkeypatch):
+    from pitcast.thickness import reference
+
+    rough = sketch(Model("linear", gather_histories(simulate_circuit(CircuitScenario(locations=20))[0])), 1)
+    stuck = np.full_like(rough.free, 3.0), Diagnostics(divergences=0, r_hat=2.5, effective_draws=5, attempts=2)
+    monkeypatch.setattr(reference, "sample_reference", lambda *_: stuck)
+    fit = finish(rough, 1, "pymc")
+    assert (fit.method, fit.diagnostics.converged) == ("fallback: the fast engine", False)
+    low, high = fit.to_dataset()["log_rate"].quantile([0.01, 0.99])
+    assert low < np.log(CircuitScenario().median_rate_mm) < high

@@ -51,6 +51,7 @@ def assess_circuit(
     models, table = compare(sketches), histories.table
     fit = finish(sketches[models["chosen"].idxmax()], seed, engine)
     checks = {name: getattr(fit.diagnostics, name) for name in ("converged", "r_hat", "divergences")}
+    checks["method"] = fit.method
     models = models.join(pd.DataFrame(checks, models.index[models["chosen"]]).convert_dtypes())
     paths, api = Paths.draw(fit, seed), api_570(histories, piping_class)
     is_under = (api["thickness_mm"] <= table["minimum_mm"]).to_numpy()

@@ -1,7 +1,7 @@
 """Fits a circuit's models, and compares them."""
 
 import warnings
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
 import arviz as az
@@ -12,7 +12,7 @@ from scipy.optimize import approx_fprime, minimize
 
 from pitcast import notes
 from pitcast.arrays import Floats
-from pitcast.calibration.sampling import Attempts, Diagnostics, sample_density
+from pitcast.calibration.sampling import CHAINS, DRAWS, Attempts, Diagnostics, sample_density
 from pitcast.errors import InputError
 from pitcast.study.plant import CIRCUIT_MODELS
 from pitcast.thickness.bank import Bank, Parameters
@@ -27,6 +27,12 @@ _FULL: Attempts = (
 )
 _NUDGE = 1e-4
 _FEWEST_TO_COMPARE = 5
+_WIDENING = 2.0
+"""Of the normal approximation's standard deviations in the fallback, since nothing has checked them."""
+_INSTEAD = (
+    "An approximation round the best fit takes their place, with its doubt doubled. The bands of the lives are wider "
+    "for it; go by API 570's dates where they are sooner."
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,8 @@ class Fit:
     free: Floats
     """Chain by draw by free parameter."""
     diagnostics: Diagnostics
+    """Of the sampler that was asked for, even if its draws were set aside."""
+    method: str = "NUTS"
 
     @property
     def model(self) -> Model:
@@ -57,29 +65,55 @@ class Fit:
         }
         coords = {"chain": range(self.free.shape[0]), "draw": range(self.free.shape[1])}
         names = {"component": self.model.histories.components[1], "quadrant": self.model.histories.quadrants[1]}
-        return xr.Dataset(variables, coords | names, {"model": self.model.name, **asdict(self.diagnostics)})
+        attrs = {"model": self.model.name, "method": self.method, **asdict(self.diagnostics)}
+        return xr.Dataset(variables, coords | names, attrs)
 
 
 def sketch(model: Model, seed: int) -> Fit:
-    """A short run, which is enough to compare models. Banks are redrawn round the mode until they fit it."""
-    size = sum(model.sizes.values())
-    mode, root = np.zeros(size), 0.7 * np.eye(size)
-    for _ in range(_ROUNDS):
-        mode, root = _normal_approximation(_bank_about(model, mode, root, seed), mode)
+    """A short run, which is enough to compare models."""
+    mode, root = _find_mode(model, seed)
     with notes.collect():  # it is too short to converge
         return _sample(_bank_about(model, mode, root, seed), mode, root, seed, _SHORT)
 
 
+def _find_mode(model: Model, seed: int) -> tuple[Floats, Floats]:
+    """With a root of the covariance there. Banks are redrawn round the mode until they fit it."""
+    size = sum(model.sizes.values())
+    mode = np.zeros(size)
+    root = 0.7 * np.eye(size)
+    for _ in range(_ROUNDS):
+        mode, root = _normal_approximation(_bank_about(model, mode, root, seed), mode)
+    return mode, root
+
+
 def finish(rough: Fit, seed: int, engine: str = "fast") -> Fit:
-    """NUTS on the parameters that all locations share, on banks that cover the sketch's draws."""
+    """NUTS on the parameters that all locations share, on banks that cover the sketch's draws.
+
+    If PyMC does not converge the fast engine takes its place, and if that does not, a widened normal approximation.
+    """
     draws = rough.free.reshape(-1, rough.free.shape[-1])
     mean, root = draws.mean(axis=0), np.linalg.cholesky(np.cov(draws.T))
     bank = _bank_about(rough.model, mean, root, seed)
     if engine == "pymc":
         from pitcast.thickness.reference import sample_reference  # PyMC takes seconds to import
 
-        return Fit(bank, *sample_reference(rough.model, seed))
-    return _sample(bank, mean, root, seed, _FULL)
+        free, diagnostics = sample_reference(rough.model, seed)
+        if diagnostics.converged:
+            return Fit(bank, free, diagnostics)
+        fast = finish(rough, seed)
+        method = "fallback: the fast engine" if fast.diagnostics.converged else fast.method
+        return replace(fast, diagnostics=diagnostics, method=method)
+    fit = _sample(bank, mean, root, seed, _FULL)
+    return fit if fit.diagnostics.converged else _widened(fit, seed)
+
+
+def _widened(failed: Fit, seed: int) -> Fit:
+    """It owes nothing to any sampler's draws."""
+    mode, root = _find_mode(failed.model, seed)
+    wide_root = _WIDENING * root
+    free = mode + np.random.default_rng(seed).normal(size=(CHAINS, DRAWS, len(mode))) @ wide_root.T
+    bank = _bank_about(failed.model, mode, wide_root, seed)
+    return Fit(bank, free, failed.diagnostics, "fallback: a widened normal approximation")
 
 
 def _sample(bank: Bank, centre: Floats, root: Floats, seed: int, attempts: Attempts) -> Fit:
@@ -88,7 +122,7 @@ def _sample(bank: Bank, centre: Floats, root: Floats, seed: int, attempts: Attem
         return value, root.T @ gradient
 
     steps, diagnostics = sample_density(
-        whitened, len(centre), seed, f"The fit of the {bank.model.name} model", attempts
+        whitened, len(centre), seed, f"The fit of the {bank.model.name} model", attempts, _INSTEAD
     )
     return Fit(bank, centre + steps @ root.T, diagnostics)
 

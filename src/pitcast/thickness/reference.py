@@ -33,5 +33,6 @@ def reference_model(model: Model) -> pm.Model:
 
 
 def sample_reference(model: Model, seed: int) -> tuple[Floats, Diagnostics]:
-    trace, diagnostics = sample(reference_model(model), seed, f"The fit of the {model.name} model", _ATTEMPTS)
+    what = f"The pymc engine's fit of the {model.name} model"
+    trace, diagnostics = sample(reference_model(model), seed, what, _ATTEMPTS, "The fast engine takes its place.")
     return trace.posterior["free"].to_numpy(), diagnostics
