@@ -137,7 +137,9 @@ class Line(Section):
     runs: dict[Name, Run] = Field(min_length=1, description="One entry for each in-line inspection.")
     installed: DayOrYear | None = Field(None, description="A year or a date. No defect is older.")
     product: Literal["gas", "liquid"] = Field("gas", description="Picks the deterministic criteria.")
-    maop_mpa: Pressure | None = Field(None, alias="maop", description="For the criteria; `pressure` by default.")
+    maop_mpa: Pressure | None = Field(
+        None, alias="maop", description="For the criteria, which take `pressure` or the newest listing's if greater."
+    )
     proven_pressure_mpa: Pressure | None = Field(
         None, alias="proven_pressure", description="Held since the newest run. Without it, survival earns no credit."
     )
@@ -256,7 +258,10 @@ class Study(Section):
     output: str = Field("results", min_length=1, description="The folder for results, relative to the study file.")
     seed: int = Field(1, ge=0, description="Every job derives its own seed from this one and its name.")
     horizon: int = Field(20, ge=1, le=100, description="Years after the newest run, reading or surveyed age.")
-    assessed_on: Day | None = Field(None, description="The plan's today; the newest run's date by default.")
+    assessed_on: Day | None = Field(
+        None,
+        description="The plan's today, to which sizes are grown. Later work has not been done. The newest run's date by default.",
+    )
     burst: Burst = Burst()
     reliability: Reliability = Reliability()
     leak_depth_pct: PercentOfWall = Field(

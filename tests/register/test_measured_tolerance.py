@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+
+from pitcast.calibration._undercall import measured_tolerances
+from pitcast.calibration.calibrate import calibrate
+from pitcast.calibration.evidence import DigEvidence
+from pitcast.calibration.tool_check import check_tools, unity_points
+from tests.calibration.cases import specifications
+
+
+def measured(bias_pct, scatter_pct):
+    """The tolerance at a reading of 40%, after 200 digs of a tool that claims 10%; None if they bear it out."""
+    rng, runs = np.random.default_rng(1), specifications(1)
+    true_pct = rng.uniform(25, 75, 200)
+    digs = DigEvidence.of_pairs(true_pct, true_pct + rng.normal(bias_pct, scatter_pct, 200), 0.1)
+    table = measured_tolerances(calibrate(runs, digs, roughly=True), check_tools(unity_points(digs, runs)))
+    return table.set_index("reported_pct")["tolerance_pct"].get(40.0)
+
+
+@pytest.mark.parametrize(("bias_pct", "scatter_pct"), [(-15, 5), (0, 15), (15, 5)])
+def test_it_is_the_depth_that_the_truth_exceeds_one_time_in_ten(bias_pct, scatter_pct):
+    assert measured(bias_pct, scatter_pct) == pytest.approx(1.2816 * scatter_pct - bias_pct, abs=2.5)
+
+
+def test_a_tool_that_keeps_its_specification_has_none():
+    assert measured(0, 6) is None
