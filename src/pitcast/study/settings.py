@@ -260,7 +260,7 @@ class Study(Section):
     horizon: int = Field(20, ge=1, le=100, description="Years after the newest run, reading or surveyed age.")
     assessed_on: Day | None = Field(
         None,
-        description="The plan's today, to which sizes are grown. Later work has not been done. The newest run's date by default.",
+        description="The plan's today: sizes are grown to it, and later repairs do not count. By default the newest run's date.",
     )
     burst: Burst = Burst()
     reliability: Reliability = Reliability()
