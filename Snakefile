@@ -3,6 +3,8 @@
 include: "workflow/rules/study.smk"
 include: "workflow/rules/files.smk"
 include: "workflow/rules/settings.smk"
+include: "workflow/rules/currency.smk"
+include: "workflow/rules/resources.smk"
 include: "workflow/rules/guards.smk"
 include: "workflow/rules/intake.smk"
 include: "workflow/rules/match.smk"

@@ -4,6 +4,7 @@ rule calibrate_tools:
         digs=made("link_defects", "digs"),
         histories=made("link_defects", "histories"),
         defects=made("link_defects", "defects"),
+        due=if_out_of_date("calibrate_tools"),
     output:
         table=f"{LINE}/calibration.parquet",
         posterior=f"{LINE}/calibration.nc",
@@ -11,15 +12,21 @@ rule calibrate_tools:
         check=f"{LINE}/tool_check.parquet",
         lengths=f"{LINE}/length_calibration.parquet",
         notes=f"{NOTES}/calibrate_tools.json",
+        record=f"{RECORDS}/calibrate_tools.json",
     params:
         runs=surveys(),
         claims=of_line(lambda line: [[run.tolerance_pct, run.threshold_pct] for run in line.runs.values()]),
         diameter_mm=of_line(lambda line: line.diameter_mm),
         field_scatter_pct=of_line(lambda line: line.field_scatter_pct),
         seed=seed_for("calibrate"),
-        code=fingerprint("calibrate_tools"),
+        made_from=made_from("calibrate_tools"),
     log:
         f"{LOGS}/calibrate_tools.log",
+    benchmark:
+        f"{TIMINGS}/calibrate_tools.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:

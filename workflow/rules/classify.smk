@@ -2,17 +2,24 @@ rule classify_anomalies:
     input:
         boxes=made("link_defects", "boxes"),
         digs=made("link_defects", "digs"),
+        due=if_out_of_date("classify_anomalies"),
     output:
         newest=f"{LINE}/classes.parquet",
         errors=f"{LINE}/size_errors.parquet",
         chosen=f"{WORK}/size_errors.json",
         notes=f"{NOTES}/classify_anomalies.json",
+        record=f"{RECORDS}/classify_anomalies.json",
     params:
         newest=of_line(lambda line: line.newest),
         interaction=of_line(lambda line: line.interaction.name),
-        code=fingerprint("classify_anomalies"),
+        made_from=made_from("classify_anomalies"),
     log:
         f"{LOGS}/classify_anomalies.log",
+    benchmark:
+        f"{TIMINGS}/classify_anomalies.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:
@@ -30,20 +37,27 @@ rule register_defects:
         size_errors=made("classify_anomalies", "chosen"),
         sensors=made("follow_sensor", "summary"),
         sensor_readings=made("follow_sensor", "readings"),
+        due=if_out_of_date("register_defects"),
     output:
         register=f"{WORK}/register.parquet",
         readings=f"{WORK}/readings.parquet",
         units=f"{WORK}/units.parquet",
         notes=f"{NOTES}/register_defects.json",
+        record=f"{RECORDS}/register_defects.json",
     params:
         newest=of_line(lambda line: line.newest),
         pipe=of_line(lambda line: [line.diameter_mm, *line.strengths_mpa]),
         interaction=of_line(lambda line: line.interaction.name),
         sensors=of_line(lambda line: [[each.label, each.distance_m, each.clock_deg] for each in line.sensors]),
         trust=setting(lambda study, line, wildcards: trust(study, line, line.sensors)),
-        code=fingerprint("register_defects"),
+        made_from=made_from("register_defects"),
     log:
         f"{LOGS}/register_defects.log",
+    benchmark:
+        f"{TIMINGS}/register_defects.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:
@@ -55,16 +69,23 @@ rule assess_register:
         register=made("register_defects", "register"),
         joints=made("divide_line", "joints"),
         profiles=records("profiles"),
+        due=if_out_of_date("assess_register"),
     output:
         register=f"{LINE}/register.parquet",
         notes=f"{NOTES}/assess_register.json",
+        record=f"{RECORDS}/assess_register.json",
     params:
         pressures=by_segment(pressures),
         model=of_study(lambda study: study.burst.criteria_model),
         ratios=of_study(profile_ratios),
-        code=fingerprint("assess_register"),
+        made_from=made_from("assess_register"),
     log:
         f"{LOGS}/assess_register.log",
+    benchmark:
+        f"{TIMINGS}/assess_register.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:

@@ -6,15 +6,18 @@ from hashlib import sha256
 
 from snakemake.iocontainers import Wildcards
 
+from pitcast.jobs.names import _split_folder
 from pitcast.study.settings import BAYESIAN_MODELS
+
+MAKERS = {}  # the rule and wildcards of the job that makes each file that has been named as an input
 
 
 def scenario_of(wildcards):
-    return wildcards.line[: wildcards.line.rfind("/") + 1]
+    return _split_folder(wildcards.line)[0]
 
 
 def name_of(wildcards):
-    return given_name(wildcards.line.rpartition("/")[2])
+    return given_name(_split_folder(wildcards.line)[1])
 
 
 def study_of(wildcards):
@@ -36,6 +39,30 @@ PARTS = {
 }
 
 
+def filled_in(pattern, job):
+    return re.sub(r"\{(\w+),[^}]*\}", r"{\1}", str(pattern)).format(**job)
+
+
+def output_of(rule, output, job):
+    return filled_in(getattr(workflow.get_rule(rule).output, output), job)
+
+
+def input_from(rule, output, job):
+    """Its date says nothing; see currency.smk."""
+    path = output_of(rule, output, job)
+    MAKERS[path] = (rule, job)
+    return ancient(path)
+
+
+def of_the_study(rule, output):
+    """An input from a rule that has one job for the whole study."""
+    return lambda wildcards: input_from(rule, output, {})
+
+
+def settings_of(rule):
+    return {name: value for name, value in workflow.get_rule(rule).params.items() if name != "made_from"}
+
+
 class made:
     """An input that is another rule's output.
 
@@ -54,8 +81,7 @@ class made:
         return self.rule
 
     def path(self, rule, job):
-        pattern = re.sub(r"\{(\w+),[^}]*\}", r"{\1}", str(getattr(workflow.get_rule(rule).output, self.output)))
-        return pattern.format(**shared(rule, job))
+        return input_from(rule, self.output, shared(rule, job))
 
     def part(self):
         return next(iter(workflow.get_rule(self.rule).wildcard_names - {"line"}), None)
@@ -88,7 +114,7 @@ def sensors_on(wildcards):
 def signature(rule, **job):
     """Of a job's settings, and of those of every job before it."""
     wildcards, own = Wildcards(fromdict=job), workflow.get_rule(rule)
-    parts = [each(wildcards) for each in own.params if callable(each)]
+    parts = [each(wildcards) for each in settings_of(rule).values() if callable(each)]
     for read in own.input:
         if isinstance(read, made):
             parts += [signature(read.maker(earlier), **earlier) for earlier in read.jobs(wildcards, stated_segments)]
@@ -96,7 +122,7 @@ def signature(rule, **job):
 
 
 def shared(rule, job):
-    scenario, _, folder = job["line"].rpartition("/")
+    scenario, folder = _split_folder(job["line"])
     for earlier in STUDIES if scenario else ():
         other = job | {"line": f"{earlier}{folder}"}
         exists = all(given_name(job[key]) in names(Wildcards(fromdict=other)) for key, names in PARTS.items() if key in job)
@@ -150,7 +176,7 @@ def of_each_line(*reads, scenarios=("",), names=LINES):
 
 def folders_of(names):
     """A pattern that matches just these, in any scenario."""
-    return f"({SCENARIOS}/[0-9a-f]+/)?({'|'.join(re.escape(file_name(name)) for name in names) or '/'})"
+    return f"{IN_ANY_SCENARIO}({'|'.join(re.escape(file_name(name)) for name in names) or '/'})"
 
 
 def by_group(**reads):
@@ -158,6 +184,12 @@ def by_group(**reads):
 
 
 chances = by_group(lines=made("roll_up", "reliability"), circuits=made("assess_circuit", "life"), fleets=made("assess_fleet", "chances"))
+
+
+def shown(of_a_line, output):
+    """One rule shows a circuit or a fleet, where a line has two."""
+    others = made("show_readings", output)
+    return by_group(lines=made(of_a_line, output), circuits=others, fleets=others)
 
 
 def all_notes(wildcards):

@@ -4,16 +4,23 @@ rule fit_line_growth:
         histories=made("link_defects", "histories"),
         defects=made("link_defects", "defects"),
         calibration=made("calibrate_tools", "posterior"),
+        due=if_out_of_date("fit_line_growth"),
     output:
         posterior=f"{WORK}/growth/{{model}}.nc",
         notes=f"{NOTES}/fit_line_growth/{{model}}.json",
+        record=f"{RECORDS}/fit_line_growth/{{model}}.json",
     params:
         model=lambda wildcards: wildcards.model,
         installed=of_line(lambda line: line.installed),
         seed=seed_for("growth"),
-        code=fingerprint("fit_line_growth"),
+        made_from=made_from("fit_line_growth"),
     log:
         f"{LOGS}/fit_line_growth/{{model}}.log",
+    benchmark:
+        f"{TIMINGS}/fit_line_growth/{{model}}.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:
@@ -28,20 +35,27 @@ rule fit_growth:
         defects=made("divide_line", "defects"),
         calibration=made("calibrate_tools", "posterior"),
         line_fit=made("fit_line_growth", "posterior", fitted_models),
+        due=if_out_of_date("fit_growth"),
     output:
         posterior=f"{SEGMENT}/growth.nc",
         forecast=f"{SEGMENT}/forecast.parquet",
         population=f"{SEGMENT}/population.parquet",
         distributions=f"{SEGMENT}/distributions.parquet",
         notes=f"{NOTES}/fit_growth/{{segment}}.json",
+        record=f"{RECORDS}/fit_growth/{{segment}}.json",
     params:
         segment=lambda wildcards: given_name(wildcards.segment),
         growth=setting(growth_settings),
         horizon=of_study(lambda study: study.horizon),
         seed=seed_for("growth"),
-        code=fingerprint("fit_growth"),
+        made_from=made_from("fit_growth"),
     log:
         f"{LOGS}/fit_growth/{{segment}}.log",
+    benchmark:
+        f"{TIMINGS}/fit_growth/{{segment}}.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:
@@ -58,6 +72,7 @@ rule gather_growth:
         sensor_tracks=made("follow_sensor", "track"),
         growth=made("fit_growth", "posterior"),
         calibration=made("calibrate_tools", "posterior"),
+        due=if_out_of_date("gather_growth"),
     output:
         forecast=f"{LINE}/forecast.parquet",
         population=f"{LINE}/population.parquet",
@@ -65,10 +80,16 @@ rule gather_growth:
         distributions=f"{LINE}/distributions.parquet",
         sensors=f"{LINE}/sensors.parquet",
         sensor_tracks=f"{LINE}/sensor_tracks.parquet",
+        record=f"{RECORDS}/gather_growth.json",
     params:
-        code=fingerprint("gather_growth"),
+        made_from=made_from("gather_growth"),
     log:
         f"{LOGS}/gather_growth.log",
+    benchmark:
+        f"{TIMINGS}/gather_growth.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:
@@ -82,17 +103,24 @@ rule judge_growth:
         defects=made("link_defects", "defects"),
         digs=made("link_defects", "digs"),
         calibration=made("calibrate_tools", "posterior"),
+        due=if_out_of_date("judge_growth"),
     output:
         backtest=f"{LINE}/backtest.parquet",
         stretches=f"{LINE}/stretches.parquet",
+        record=f"{RECORDS}/judge_growth.json",
     params:
         models=list(BAYESIAN_MODELS),
         rule_settings=setting(lambda study, line, wildcards: rule_settings(line, study.growth)),
         field_scatter_pct=of_line(lambda line: line.field_scatter_pct),
         seed=seed_for("growth"),
-        code=fingerprint("judge_growth"),
+        made_from=made_from("judge_growth"),
     log:
         f"{LOGS}/judge_growth.log",
+    benchmark:
+        f"{TIMINGS}/judge_growth.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     priority: -1
     conda:
         ENV

@@ -1,6 +1,7 @@
 # What happens before the first job and after the last.
 
-from pitcast.jobs.folder import hold_lock
+from pitcast.jobs._leftovers import clear_leftovers
+from pitcast.jobs.folder import _undo_future_dates, hold_lock
 
 
 def check_inputs():
@@ -26,8 +27,10 @@ onstart:
         check_inputs()
     except InputError as error:
         stop(error)
+    _undo_future_dates(Path(RESULTS))
 
 
 onsuccess:
+    clear_leftovers(STUDY, Path(RESULTS))
     if FAILED and CALLER == "snakemake":
         stop(InputError("\n".join(FAILED.values())))

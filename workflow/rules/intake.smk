@@ -1,19 +1,25 @@
 rule read_listing:
     input:
         files=source_files,
-        origin=ORIGIN,
+        due=if_out_of_date("read_listing"),
     output:
         listing=f"{LINE}/listing/{{run}}.parquet",
         notes=f"{NOTES}/read_listing/{{run}}.json",
+        record=f"{RECORDS}/read_listing/{{run}}.json",
     params:
         source=setting(lambda study, line, wildcards: source_of(wildcards).model_dump()),
         key=lambda wildcards: f"lines.{name_of(wildcards)}.runs.{given_name(wildcards.run)}",
         pipe=of_line(lambda line: {"wall_mm": line.wall_mm, "diameter_mm": line.diameter_mm}),
         vocabulary=of_study(lambda study: study.vocabulary),
-        checksums=source_checksums,
-        code=fingerprint("read_listing"),
+        files=source_checksums,
+        made_from=made_from("read_listing"),
     log:
         f"{LOGS}/read_listing/{{run}}.log",
+    benchmark:
+        f"{TIMINGS}/read_listing/{{run}}.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:
@@ -24,18 +30,25 @@ rule read_records:
     input:
         files=source_files,
         listings=made("read_listing", "listing"),
+        due=if_out_of_date("read_records"),
     output:
         records=f"{WORK}/sheets/{{records}}.parquet",
         notes=f"{NOTES}/read_records/{{records}}.json",
+        record=f"{RECORDS}/read_records/{{records}}.json",
     params:
         source=setting(lambda study, line, wildcards: source_of(wildcards).model_dump()),
         key=lambda wildcards: f"lines.{name_of(wildcards)}.{wildcards.records}",
         runs=surveys(),
         vocabulary=of_study(lambda study: study.vocabulary),
-        checksums=source_checksums,
-        code=fingerprint("read_records"),
+        files=source_checksums,
+        made_from=made_from("read_records"),
     log:
         f"{LOGS}/read_records/{{records}}.log",
+    benchmark:
+        f"{TIMINGS}/read_records/{{records}}.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:

@@ -2,17 +2,24 @@ rule match_run:
     """Matches one run with every earlier one, so a new run leaves the older matches as they are."""
     input:
         listings=made("read_listing", "listing", up_to_run),
+        due=if_out_of_date("match_run"),
     output:
         welds=f"{WORK}/match/{{run}}/welds.parquet",
         links=f"{WORK}/match/{{run}}/links.parquet",
         summary=f"{WORK}/match/{{run}}/summary.parquet",
         notes=f"{NOTES}/match_run/{{run}}.json",
+        record=f"{RECORDS}/match_run/{{run}}.json",
     params:
         runs=surveys(up_to_run),
         diameter_mm=of_line(lambda line: line.diameter_mm),
-        code=fingerprint("match_run"),
+        made_from=made_from("match_run"),
     log:
         f"{LOGS}/match_run/{{run}}.log",
+    benchmark:
+        f"{TIMINGS}/match_run/{{run}}.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:
@@ -27,6 +34,7 @@ rule link_defects:
         digs=records("digs"),
         repairs=records("repairs"),
         verdicts=records("matches"),
+        due=if_out_of_date("link_defects"),
     output:
         welds=f"{LINE}/welds.parquet",
         matches=f"{LINE}/matches.parquet",
@@ -39,14 +47,20 @@ rule link_defects:
         records=f"{WORK}/records.parquet",
         pipe=f"{WORK}/pipe.parquet",
         notes=f"{NOTES}/link_defects.json",
+        record=f"{RECORDS}/link_defects.json",
     params:
         runs=surveys(),
         diameter_mm=of_line(lambda line: line.diameter_mm),
         interaction=of_line(lambda line: line.interaction.name),
         trust=setting(lambda study, line, wildcards: trust(study, line, line.digs or line.repairs)),
-        code=fingerprint("link_defects"),
+        made_from=made_from("link_defects"),
     log:
         f"{LOGS}/link_defects.log",
+    benchmark:
+        f"{TIMINGS}/link_defects.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:
@@ -58,16 +72,23 @@ checkpoint divide_line:
     input:
         defects=made("link_defects", "defects"),
         joints=made("link_defects", "joints"),
+        due=if_out_of_date("divide_line"),
     output:
         defects=f"{LINE}/defects.parquet",
         joints=f"{LINE}/joints.parquet",
         names=f"{WORK}/segments.json",
         notes=f"{NOTES}/divide_line.json",
+        record=f"{RECORDS}/divide_line.json",
     params:
         segments=of_line(segment_bounds),
-        code=fingerprint("divide_line"),
+        made_from=made_from("divide_line"),
     log:
         f"{LOGS}/divide_line.log",
+    benchmark:
+        f"{TIMINGS}/divide_line.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:

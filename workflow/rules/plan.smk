@@ -9,6 +9,7 @@ rule plan_digs:
         population=grown("population"),
         reliability=made("roll_up", "reliability"),
         shares=made("roll_up", "shares"),
+        due=if_out_of_date("plan_digs"),
     output:
         plan=f"{LINE}/plan.parquet",
         dispositions=f"{LINE}/dispositions.parquet",
@@ -16,6 +17,7 @@ rule plan_digs:
         budget=f"{LINE}/budget.parquet",
         inspection=f"{LINE}/inspection.parquet",
         notes=f"{NOTES}/plan_digs.json",
+        record=f"{RECORDS}/plan_digs.json",
     params:
         limits=by_segment(limits),
         conditions=by_segment(conditions),
@@ -26,9 +28,14 @@ rule plan_digs:
         settings=of_study(lambda study: study.plan.model_dump()),
         dates=setting(lambda study, line, _: [line.dates[line.newest], study.assessed_on or line.dates[line.newest]]),
         seed=seed_for("reliability"),
-        code=fingerprint("plan_digs"),
+        made_from=made_from("plan_digs"),
     log:
         f"{LOGS}/plan_digs.log",
+    benchmark:
+        f"{TIMINGS}/plan_digs.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:

@@ -4,9 +4,11 @@ rule assess_anomalies:
         profiles=records("profiles"),
         matches=made("link_defects", "matches"),
         defects=made("divide_line", "defects"),
+        due=if_out_of_date("assess_anomalies"),
     output:
         assessment=f"{LINE}/assessment.parquet",
         notes=f"{NOTES}/assess_anomalies.json",
+        record=f"{RECORDS}/assess_anomalies.json",
     params:
         runs=surveys(),
         tolerances=of_line(lambda line: {name: run.tolerance_pct for name, run in line.runs.items()}),
@@ -14,9 +16,14 @@ rule assess_anomalies:
         pressures=by_segment(lambda study, line, segment: segment.pressure_mpa),
         design_factor=of_line(lambda line: line.design_factor),
         ratios=of_study(profile_ratios),
-        code=fingerprint("assess_anomalies"),
+        made_from=made_from("assess_anomalies"),
     log:
         f"{LOGS}/assess_anomalies.log",
+    benchmark:
+        f"{TIMINGS}/assess_anomalies.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:
@@ -28,18 +35,25 @@ rule estimate_reliability:
         growth=grown("posterior"),
         units=made("register_defects", "units"),
         register=made("register_defects", "register"),
+        due=if_out_of_date("estimate_reliability"),
     output:
         joints=f"{SEGMENT}/joints.parquet",
         survival=f"{SEGMENT}/survival.parquet",
         shares=f"{SEGMENT}/shares.parquet",
         sensitivities=f"{SEGMENT}/sensitivities.parquet",
         notes=f"{NOTES}/estimate_reliability/{{segment}}.json",
+        record=f"{RECORDS}/estimate_reliability/{{segment}}.json",
     params:
         conditions=setting(lambda study, line, wildcards: conditions(study, line, on_segment(wildcards))),
         seed=seed_for("reliability"),
-        code=fingerprint("estimate_reliability"),
+        made_from=made_from("estimate_reliability"),
     log:
         f"{LOGS}/estimate_reliability/{{segment}}.log",
+    benchmark:
+        f"{TIMINGS}/estimate_reliability/{{segment}}.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     threads: 2
     conda:
         ENV
@@ -56,17 +70,24 @@ rule roll_up:
         survival=made("estimate_reliability", "survival"),
         shares=made("estimate_reliability", "shares"),
         sensitivities=made("estimate_reliability", "sensitivities"),
+        due=if_out_of_date("roll_up"),
     output:
         reliability=f"{LINE}/reliability.parquet",
         life=f"{LINE}/remaining_life.parquet",
         shares=f"{LINE}/shares.parquet",
         sensitivities=f"{LINE}/sensitivities.parquet",
+        record=f"{RECORDS}/roll_up.json",
     params:
         line=name_of,
         seed=seed_for("reliability"),
-        code=fingerprint("roll_up"),
+        made_from=made_from("roll_up"),
     log:
         f"{LOGS}/roll_up.log",
+    benchmark:
+        f"{TIMINGS}/roll_up.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:

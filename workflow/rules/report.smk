@@ -4,16 +4,23 @@ rule write_workbook:
         listings=made("read_listing", "listing"),
         summaries=made("match_run", "summary", after_first),
         notes=all_notes,
+        due=if_out_of_date("write_workbook"),
     output:
         workbook=f"{LINE}/workbook.xlsx",
         form=f"{LINE}/field_form.xlsx",
         matching=f"{LINE}/matching.parquet",
         notes=f"{LINE}/notes.parquet",
+        record=f"{RECORDS}/write_workbook.json",
     params:
         study=setting(as_given),
-        code=fingerprint("write_workbook"),
+        made_from=made_from("write_workbook"),
     log:
         f"{LOGS}/write_workbook.log",
+    benchmark:
+        f"{TIMINGS}/write_workbook.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:
@@ -26,17 +33,24 @@ rule write_pages:
         listings=made("read_listing", "listing"),
         summaries=made("match_run", "summary", after_first),
         notes=all_notes,
+        due=if_out_of_date("write_pages"),
     output:
         report=f"{LINE}/report.html",
         dig_sheets=f"{LINE}/dig_sheets.html",
         figures=directory(f"{LINE}/figures"),
         section=f"{WORK}/section.html",
         headline=f"{WORK}/headline.json",
+        record=f"{RECORDS}/write_pages.json",
     params:
         study=setting(as_given),
-        code=fingerprint("write_pages"),
+        made_from=made_from("write_pages"),
     log:
         f"{LOGS}/write_pages.log",
+    benchmark:
+        f"{TIMINGS}/write_pages.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:
@@ -47,20 +61,27 @@ rule compare_scenarios:
     input:
         chances=of_each_line(chances, scenarios=STUDIES, names=SUBJECTS),
         plans=of_each_line(made("plan_digs", "plan"), scenarios=STUDIES),
+        due=if_out_of_date("compare_scenarios"),
     output:
         sweep=f"{RESULTS}/sweep.parquet",
         digs=f"{RESULTS}/sweep_digs.parquet",
         section=f"{RESULTS}/.work/sweep.html",
         figures=directory(f"{RESULTS}/{SCENARIOS}/figures"),
+        record=f"{RESULTS}/.work/made_from/compare_scenarios.json",
     params:
         names=lambda wildcards: SUBJECTS,
         lines=lambda wildcards: LINES,
         scenarios=lambda wildcards: [[each.name, each.changes] for each in SWEEP.values()],
         year=min(STUDY.plan.period, *(study.horizon for study in STUDIES.values())),
         is_grid=isinstance(STUDY.sweep, dict),
-        code=fingerprint("compare_scenarios"),
+        made_from=made_from("compare_scenarios"),
     log:
         f"{RESULTS}/.work/logs/compare_scenarios.log",
+    benchmark:
+        f"{RESULTS}/.work/benchmarks/compare_scenarios.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:
@@ -69,19 +90,25 @@ rule compare_scenarios:
 
 rule write_report:
     input:
-        sections=of_each_line(made("write_pages", "section"), names=SUBJECTS),
-        headlines=of_each_line(made("write_pages", "headline"), names=SUBJECTS),
-        sweep=[rules.compare_scenarios.output.section] if SWEEP else [],
-        segments=of_each_line(made("divide_line", "names")),
+        sections=of_each_line(shown("write_pages", "section"), names=SUBJECTS),
+        headlines=of_each_line(shown("write_pages", "headline"), names=SUBJECTS),
+        sweep=of_the_study("compare_scenarios", "section") if SWEEP else [],
+        due=if_out_of_date("write_report"),
     output:
         report=f"{RESULTS}/report.html",
         provenance=f"{RESULTS}/provenance.json",
         summary=f"{RESULTS}/.work/summary.json",
+        record=f"{RESULTS}/.work/made_from/write_report.json",
     params:
         study=study_record,
-        code=fingerprint("write_report"),
+        made_from=made_from("write_report"),
     log:
         f"{RESULTS}/.work/logs/write_report.log",
+    benchmark:
+        f"{RESULTS}/.work/benchmarks/write_report.tsv"
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(10),
     conda:
         ENV
     script:
@@ -91,8 +118,8 @@ rule write_report:
 rule until_report:
     input:
         rules.until_plan.input,
-        of_each_line(made("write_workbook", "workbook"), names=SUBJECTS),
-        rules.write_report.output,
+        of_each_line(shown("write_workbook", "workbook"), names=SUBJECTS),
+        of_the_study("write_report", "report"),
 
 
 ruleorder: show_readings > write_workbook > write_pages

@@ -1,6 +1,8 @@
-# The settings that each rule reads. Snakemake notices changes in plain values only.
+# The settings that each rule reads, as plain values, which go into its jobs' records.
 
-from pitcast.jobs.fingerprints import checksum, code_fingerprint, job_seed
+import time
+
+from pitcast.jobs.fingerprints import checksum, job_seed
 from pitcast.jobs.provenance import input_checksums
 from pitcast.study.settings import GROUPS
 
@@ -31,10 +33,6 @@ def by_segment(read):
     )
 
 
-def fingerprint(script):
-    return f"code:{code_fingerprint(Path(workflow.basedir) / 'workflow' / 'scripts' / f'{script}.py')}"
-
-
 def seed_for(stage):
     return lambda wildcards: job_seed(study_of(wildcards).seed, stage, name_of(wildcards))
 
@@ -63,13 +61,15 @@ def source_names(wildcards):
 def source_files(wildcards):
     """A user's file counts as changed when its checksum does, whatever its date says.
 
-    So it need not be an input at all, and is none if Snakemake would take part of its name for a variable.
+    So it need not be an input at all. It is none if Snakemake would take part of its name for a variable, or would stop
+    because it is dated in the future, as a file from another time zone can be.
     """
-    return [ancient(file) for file in source_names(wildcards) if not set(file) & set("<>{}")]
+    plain = [file for file in source_names(wildcards) if not set(file) & set("<>{}")]
+    return [ancient(file) for file in plain if os.path.getmtime(file) < time.time()]
 
 
 def source_checksums(wildcards):
-    return [f"sha256:{checksum(Path(file))}" for file in source_names(wildcards)]
+    return {file: checksum(Path(file)) for file in source_names(wildcards)}
 
 
 def segment_bounds(line):
@@ -136,13 +136,13 @@ def as_written(section, **options):
 def as_given(study, line, wildcards):
     """The study with this line, circuit or fleet alone, as the user wrote it."""
     name = name_of(wildcards)
-    return as_written(study, exclude={"sweep", *GROUPS}) | {study.group_of(name): {name: as_written(line)}}
+    return as_written(study, exclude={"output", "sweep", *GROUPS}) | {study.group_of(name): {name: as_written(line)}}
 
 
 def study_record(wildcards):
     stages = {"lines": ("calibrate", "growth", "reliability"), "circuits": ("thickness",), "fleets": ()}
     return {
-        "given": as_written(STUDY),
+        "given": as_written(STUDY, exclude={"output"}),
         "checksums": input_checksums(STUDIES.values()),
         "seeds": {f"{stage}/{name}": job_seed(STUDY.seed, stage, name) for name in STUDY.subjects for stage in stages[STUDY.group_of(name)]},
         "failed": FAILED,

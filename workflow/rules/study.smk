@@ -8,8 +8,9 @@ from pathlib import Path
 from snakemake.utils import min_version
 
 from pitcast.errors import InputError
-from pitcast.jobs import marked
-from pitcast.jobs.folder import known_failures, local_compile_caches, origin_stamp
+from pitcast.jobs import _become_parent, end_with_parent, marked
+from pitcast.jobs._environment import share_pitcast
+from pitcast.jobs.folder import known_failures, local_compile_caches
 from pitcast.jobs.names import SCENARIOS, file_name, given_name, scenario_folder
 from pitcast.study.load import load_study, missing_files
 from pitcast.study.sweep import scenarios_of
@@ -26,6 +27,12 @@ def stop(error):
 OVERRIDES = dict(workflow.config_settings.config)
 NAMED = Path(given_name(str(OVERRIDES.pop("study", ""))) or (workflow.configfiles or ["config.yaml"])[-1])
 CALLER = OVERRIDES.pop("caller", "snakemake")
+if "results" in OVERRIDES:
+    OVERRIDES["output"] = given_name(OVERRIDES.pop("results"))
+if CALLER != "snakemake" and not workflow.remote_exec:
+    end_with_parent()
+_become_parent()
+share_pitcast()
 try:
     STUDY = load_study(NAMED, OVERRIDES, tolerant=True)
 except InputError as error:
@@ -53,15 +60,18 @@ LINE = f"{RESULTS}/{{line}}"
 WORK = f"{LINE}/work"
 NOTES = f"{WORK}/notes"
 LOGS = f"{WORK}/logs"
+RECORDS = f"{WORK}/made_from"
+TIMINGS = f"{WORK}/benchmarks"
 SEGMENT = f"{LINE}/segments/{{segment}}"
+ONE_NAME = r"[^/\\]+"
+IN_ANY_SCENARIO = rf"({SCENARIOS}[/\\][0-9a-f]+[/\\])?"
 ENV = str(Path(workflow.basedir) / "envs" / "pitcast.yaml")
-ORIGIN = origin_stamp()
 
 
 wildcard_constraints:
-    line=f"({SCENARIOS}/[0-9a-f]+/)?[^/]+",
-    run="[^/]+",
-    segment="[^/]+",
-    sensor="[^/]+",
+    line=f"{IN_ANY_SCENARIO}{ONE_NAME}",
+    run=ONE_NAME,
+    segment=ONE_NAME,
+    sensor=ONE_NAME,
     model=r"\w+",
     records="digs|repairs|matches|profiles",

@@ -1,13 +1,13 @@
 import pandas as pd
 
 from pitcast.burst.assessment import LinePipe, assess
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.stored import read_surveys
 from pitcast.study.variables import Variables
 from pitcast.tables import read_table, write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
-with job(snakemake.log[0], output.notes):
+with recorded_job(snakemake, output.notes):
     rows = read_table(given.matches).merge(read_table(given.defects)[["defect", "segment"]]).set_index("row")
     pressures = rows["segment"].map(params.pressures).astype(float).fillna(params.pressures[""])
     pipe, variables, tables = LinePipe(*params.pipe), Variables(**params.ratios), []

@@ -1,13 +1,13 @@
 from itertools import cycle
 
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.shown import write_figures
 from pitcast.planning.comparison import compare
 from pitcast.report.sweep_page import sweep_page
 from pitcast.tables import read_table, write_table, write_text
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
-with job(snakemake.log[0]):
+with recorded_job(snakemake):
     names, plans = cycle(params.names), map(read_table, given.plans)
     cases = [
         (read_table(path, level=["line"]), next(plans)) if name in params.lines else (read_table(path), None)

@@ -1,10 +1,10 @@
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.matching.segments import segment_joints, with_segments
 from pitcast.study.settings import Segment
 from pitcast.tables import read_table, write_json, write_table
 
 given, segments, output = snakemake.input, snakemake.params.segments, snakemake.output
-with job(snakemake.log[0], output.notes):
+with recorded_job(snakemake, output.notes):
     if isinstance(segments, list):
         segments = [Segment.model_construct(**bounds) for bounds in segments]
     joints = read_table(given.joints)

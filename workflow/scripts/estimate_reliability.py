@@ -1,12 +1,12 @@
 from pitcast.jobs.growth_files import read_growth
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.reliability.conditions import Conditions
 from pitcast.reliability.units import _boxes_of, with_effective_sizes
 from pitcast.reliability.unlisted import risk_of_all_pits
 from pitcast.tables import read_table, write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
-with job(snakemake.log[0], output.notes):
+with recorded_job(snakemake, output.notes):
     (outlook, unlisted), conditions = read_growth(given.growth), Conditions.of(**params.conditions)
     units = read_table(given.units).loc[lambda every: every["defect"].isin(outlook.defect)]
     if conditions.uses_members:

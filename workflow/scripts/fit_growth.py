@@ -1,12 +1,12 @@
 from pitcast.growth.fit import GrowthFit
 from pitcast.growth.rules import RuleSettings
 from pitcast.growth.segment import grow_as_population, grow_by_model, grow_by_rule
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.stored import day_or_none
 from pitcast.tables import read_group, read_table, write_groups, write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
-with job(snakemake.log[0], output.notes):
+with recorded_job(snakemake, output.notes):
     histories, every = read_table(given.histories), read_table(given.defects)
     defects, calibration = every[every["segment"] == params.segment], read_group(given.calibration, "posterior")
     settings, digs = params.growth, read_table(given.digs)

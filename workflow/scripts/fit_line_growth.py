@@ -1,10 +1,10 @@
 from pitcast.growth.fit import fit_line
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.stored import day_or_none
 from pitcast.tables import read_group, read_table, write_groups
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
-with job(snakemake.log[0], output.notes):
+with recorded_job(snakemake, output.notes):
     histories, defects = read_table(given.histories), read_table(given.defects)
     calibration, installed = read_group(given.calibration, "posterior"), day_or_none(params.installed)
     fit = fit_line(histories, defects, calibration, params.model, installed, params.seed)

@@ -6,13 +6,13 @@ from pitcast.growth import sensors
 from pitcast.growth.fit import age_of_line
 from pitcast.intake.sensors import read_sensor
 from pitcast.intake.vocabulary import load_vocabulary
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.stored import day_or_none, read_surveys
 from pitcast.study.sources import Sensor
 from pitcast.tables import read_table, write_groups, write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
-with job(snakemake.log[0], output.notes):
+with recorded_job(snakemake, output.notes):
     source, days = Sensor(**params.source), [date.fromisoformat(run["date"]) for run in params.runs]
     newest, vocabulary = read_surveys(given.listing, params.runs[-1:]), load_vocabulary(params.vocabulary)
     readings = read_sensor(source, newest, key=params.key, vocabulary=vocabulary).records

@@ -1,10 +1,10 @@
 from pitcast.growth.diagnostics import fit_diagnostics
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.stored import read_together
 from pitcast.tables import read_attributes, read_json, write_table
 
 given, output = snakemake.input, snakemake.output
-with job(snakemake.log[0]):
+with recorded_job(snakemake):
     write_table(read_together(given.forecast).sort_values("defect", kind="stable"), output.forecast)
     write_table(read_together(given.population).set_index("segment").reset_index(), output.population)
     for name in ("distributions", "sensors", "sensor_tracks"):

@@ -2,11 +2,11 @@ from pitcast.calibration.calibrate import specifications_of
 from pitcast.growth.backtest import backtest
 from pitcast.growth.rules import RuleSettings
 from pitcast.growth.stretches import growth_by_stretch
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.tables import read_group, read_table, write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
-with job(snakemake.log[0]):
+with recorded_job(snakemake):
     histories, defects, digs = (read_table(path) for path in (given.histories, given.defects, given.digs))
     calibration, settings = read_group(given.calibration, "posterior"), RuleSettings.of(**params.rule_settings)
     scores = backtest(

@@ -1,4 +1,4 @@
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.stored import read_by_pair, read_surveys
 from pitcast.matching._records import Trust
 from pitcast.matching.defects import AlignedRuns
@@ -8,7 +8,7 @@ from pitcast.study.interaction import interaction_rule
 from pitcast.tables import read_table, write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
-with job(snakemake.log[0], output.notes):
+with recorded_job(snakemake, output.notes):
     surveys = read_surveys(given.listings, params.runs)
     runs = AlignedRuns(surveys, {pair: Alignment(welds) for pair, welds in read_by_pair(given.welds, surveys).items()})
     records = {kind: read_table(path) for kind in ("digs", "repairs", "verdicts") for path in given[kind]}

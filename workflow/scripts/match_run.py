@@ -1,12 +1,12 @@
 import pandas as pd
 
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.stored import read_surveys
 from pitcast.matching.anomalies import match_runs
 from pitcast.tables import write_table
 
 params, output = snakemake.params, snakemake.output
-with job(snakemake.log[0], output.notes):
+with recorded_job(snakemake, output.notes):
     *earlier, newer = read_surveys(snakemake.input.listings, params.runs)
     found = {older.name: match_runs(older, newer, params.diameter_mm) for older in earlier}
     write_table(pd.concat(each.alignment.pairs.assign(run=run) for run, each in found.items()), output.welds)

@@ -1,12 +1,12 @@
 from pitcast.growth.segment import SegmentGrowth
 from pitcast.growth.similarity import _with_finds, pass_on
 from pitcast.jobs.growth_files import read_growth
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.register._sensors import sensed_defects
 from pitcast.tables import read_group, read_table, write_groups, write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
-with job(snakemake.log[0]):
+with recorded_job(snakemake):
     sensed = sensed_defects(read_table(given.register))
     effects = [
         read_group(path, "effect").assign_attrs(defect=sensed["defect"].get(name, -1))

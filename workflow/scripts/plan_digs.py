@@ -3,7 +3,7 @@ from datetime import date
 from pitcast.growth._deepening import Deepening
 from pitcast.growth.outlook import Outlook
 from pitcast.jobs.growth_files import read_growth
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.stored import _by_joint, read_together
 from pitcast.planning._deadlines import Ageing, Deadlines
 from pitcast.planning.decisions import Policy, _decide, _Risks
@@ -14,7 +14,7 @@ from pitcast.study.settings import Plan
 from pitcast.tables import read_json, read_table, write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
-with job(snakemake.log[0], output.notes):
+with recorded_job(snakemake, output.notes):
     register = read_table(given.register)
     joints = read_table(given.joints)
     growth = dict(zip(read_json(given.segments), given.growth, strict=True))

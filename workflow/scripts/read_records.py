@@ -1,12 +1,12 @@
 from pitcast.intake.vocabulary import load_vocabulary
 from pitcast.jobs.inputs import READERS
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.stored import read_surveys
 from pitcast.study.sources import Source
 from pitcast.tables import write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
-with job(snakemake.log[0], output.notes):
+with recorded_job(snakemake, output.notes):
     surveys, vocabulary = (
         read_surveys(given.listings, params.runs),
         load_vocabulary(params.vocabulary),

@@ -1,7 +1,7 @@
 from pitcast.burst.assessment import LinePipe
 from pitcast.calibration._undercall import measured_tolerances
 from pitcast.calibration.size_errors import SizeErrors
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.matching._records import Trust
 from pitcast.register._known import Evidence, what_is_known
 from pitcast.register._sensors import SensorDepths
@@ -10,7 +10,7 @@ from pitcast.study.interaction import interaction_rule
 from pitcast.tables import read_group, read_json, read_table, write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
-with job(snakemake.log[0], output.notes):
+with recorded_job(snakemake, output.notes):
     sensors = [
         SensorDepths.of(*place, read_table(summary), read_table(readings))
         for place, summary, readings in zip(params.sensors, given.sensors, given.sensor_readings, strict=True)

@@ -1,11 +1,11 @@
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.stored import read_together
 from pitcast.reliability.life import remaining_life
 from pitcast.reliability.rollup import roll_up
 from pitcast.tables import read_json, read_table, write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
-with job(snakemake.log[0]):
+with recorded_job(snakemake):
     survival = dict(zip(read_json(given.segments), map(read_table, given.survival), strict=True))
     by_joint, joints = [read_table(path) for path in given.by_joint], read_table(given.joints)
     reliability = roll_up(params.line, by_joint, survival, joints, params.seed)

@@ -1,13 +1,13 @@
 from pathlib import Path
 
-from pitcast.jobs.running import job
+from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.shown import line_results
 from pitcast.report.field import write_field_form
 from pitcast.report.workbook import write_workbook
 from pitcast.tables import write_table
 
 given, output = snakemake.input, snakemake.output
-with job(snakemake.log[0]):
+with recorded_job(snakemake):
     results = line_results(
         snakemake.params.study, Path(output.workbook).parent, given.listings, given.summaries, given.notes
     )

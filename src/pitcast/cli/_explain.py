@@ -4,8 +4,10 @@ import difflib
 from pathlib import Path
 
 from pitcast import notes
+from pitcast.cli._snakemake import Call, due_jobs
 from pitcast.cli.check import _printable
 from pitcast.errors import InputError
+from pitcast.jobs.folder import hold_lock
 from pitcast.jobs.names import file_name
 from pitcast.report._explanation import explanation
 from pitcast.report.results import LineResults
@@ -34,4 +36,15 @@ def explain_joint(path: Path, joint: str, line: str | None) -> None:
     if not texts:
         nearest = notes.listed(difflib.get_close_matches(joint, set(known)) or known[:3])
         raise InputError(f'There is no joint "{joint}" in the newest run. Its joints are named like {nearest}.')
-    print("\n\n".join(texts))
+    print("\n\n".join([*_doubt(path), *texts]))
+
+
+def _doubt(path: Path) -> list[str]:
+    """A warning, unless the plan is current."""
+    call = Call(path, "plan", is_dry=True)
+    try:
+        hold_lock(call.folder)
+        is_current = not due_jobs(call)
+    except (InputError, OSError) as error:
+        return [f"Warning: whether these results are current could not be checked. {error}"]
+    return [] if is_current else [f"Warning: these results are not current. `pitcast verify {path}` says why."]

@@ -61,6 +61,19 @@ def run(
     run_study(find_study(study), until, cores, profile, dry_run, verbose, context.obj or [])
 
 
+@app.command("verify")
+def _verify(
+    context: typer.Context,
+    study: Annotated[Path | None, typer.Argument(help="config.yaml or study.yaml by default.")] = None,
+    until: Annotated[str, typer.Option(metavar="STAGE", help="Leave out the stages after this.")] = STAGES[-1],
+    recompute: Annotated[bool, typer.Option("--recompute", help="Also run it afresh, and compare the tables.")] = False,
+) -> None:
+    """Say whether the results are whole, and of this study, these inputs and this software. Exits with 1 if not."""
+    from pitcast.cli._verify import verify_study
+
+    verify_study(find_study(study), until, recompute, context.obj or [])
+
+
 @app.command("explain")
 def _explain(
     study: Annotated[Path, typer.Argument()],
@@ -99,7 +112,7 @@ def find_study(given: Path | None) -> Path:
 
 def main() -> None:
     own = sys.argv[1:]
-    split = own.index("--") if own[:1] == ["run"] and "--" in own else len(own)
+    split = own.index("--") if own[:1] in (["run"], ["verify"]) and "--" in own else len(own)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:

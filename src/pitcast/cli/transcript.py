@@ -1,13 +1,18 @@
-"""Reads what Snakemake prints about its jobs, and puts it in the user's words."""
+"""Puts the workflow's jobs in the user's words."""
 
-import re
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
 
-from pitcast.jobs.names import given_name
+from pitcast import notes
+from pitcast._released import retired
+from pitcast.errors import InputError
+from pitcast.jobs import STAGES
+from pitcast.jobs.names import _split_folder, given_name
 
-STARTED = re.compile(r"^\s*(?:local)?(?:rule|checkpoint) (?!until_|all:)(\w+):")
-STEPS = re.compile(r"^(\d+) of (\d+) steps")
+if TYPE_CHECKING:
+    from pitcast.cli._snakemake import DueJob
+
 WORDS = {
     "read_listing": "read the listings",
     "read_records": "read the digs and other records",
@@ -37,48 +42,35 @@ WORDS = {
     "compare_scenarios": "compare the scenarios",
     "write_report": "write the report",
 }
-_CAUSES = {
-    r"Params have changed.*'sha256:": "a file of yours has changed",
-    r"Params have changed.*'code:|Code has changed": "pitcast has changed",
-    r"Params have changed": "a setting has changed",
-    r"Missing output files": "there is no result yet",
-    r"Forced execution": "it is forced, or was interrupted",
-    r"Updated input files: \.snakemake": "the records of earlier runs are missing",
-    r"Set of input files has changed": "it has other inputs",
-    r"": "what it reads is redone",
-}
 
 
-@dataclass(frozen=True)
-class Job:
-    rule: str
-    fields: dict[str, str]
-
-    @property
-    def place(self) -> str:
-        parts = dict(re.findall(r"(\w+)=([^,]*)", self.fields.get("wildcards", "")))
-        scenario, _, line = parts.pop("line", "").rpartition("/")
-        words = [
-            given_name(line),
-            *(f"{kind} {given_name(name)}".removeprefix("records ") for kind, name in parts.items()),
-        ]
-        return " ".join(words) + " in a scenario" * bool(scenario)
+def _require_stage(until: str) -> None:
+    if until not in STAGES:
+        raise InputError(f'--until: "{until}" is not a stage. Use one of {", ".join(STAGES)}.')
 
 
-def jobs_in(transcript: str, opening: str = r"(?:local)?(?:rule|checkpoint)") -> list[Job]:
-    blocks = re.findall(rf"^ *{opening} (?!until_|all:)(\w+):\n((?: +\w+: .*\n)+)", transcript, re.MULTILINE)
-    return [Job(rule, dict(re.findall(r"^ +(\w+): (.*)", body, re.MULTILINE))) for rule, body in blocks]
+def _place_of(wildcards: Mapping[str, str]) -> str:
+    """Like "north run 2022"."""
+    scenario, line = _split_folder(wildcards.get("line", ""))
+    parts = (
+        f"{kind} {given_name(name)}".removeprefix("records ") for kind, name in wildcards.items() if kind != "line"
+    )
+    return " ".join([given_name(line), *parts]) + (" in a scenario" if scenario else "")
 
 
-def what_would_run(transcript: str) -> list[str]:
-    places: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
-    for job in jobs_in(transcript):
-        cause = next(words for pattern, words in _CAUSES.items() if re.search(pattern, job.fields.get("reason", "")))
-        places[job.rule, cause][job.place] = None
-    lines = []
-    for (rule, cause), own in sorted(places.items(), key=lambda item: list(WORDS).index(item[0][0])):
-        named = ", ".join(list(own)[:6]) + f" and {len(own) - 6} more" * (len(own) > 6)
-        lines.append(f"Would {WORDS[rule]}{f' ({named})' * bool(named)}, because {cause}.")
-    if any(rule == "divide_line" for rule, _ in places):
+def _grouped(jobs: "Iterable[DueJob]") -> dict[tuple[str, str], str]:
+    """By what they do and why, in the workflow's order: their places, in brackets."""
+    places: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for job in sorted(jobs, key=lambda job: (list(WORDS).index(job.rule), job.place)):
+        places[WORDS[job.rule], job.cause.words].append(job.place)
+    return {key: f" ({notes.listed(dict.fromkeys(own))})" if any(own) else "" for key, own in places.items()}
+
+
+def _what_would_run(jobs: "list[DueJob]") -> list[str]:
+    lines = [f"Would {words}{places}, because {cause}." for (words, cause), places in _grouped(jobs).items()]
+    if any(job.rule == "divide_line" for job in jobs):
         lines.append("Once the line's segments are known, each one's growth and reliability would follow.")
     return lines
+
+
+__getattr__ = retired(__name__)

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from pitcast.study.settings import GROUPS, Study
 
-_OF_ALL_SUBJECTS = ("output", "seed", "horizon", "vocabulary")
+_OF_ALL_SUBJECTS = ("seed", "horizon", "vocabulary")
 
 
 def settings_table(study: Study, name: str) -> pd.DataFrame:
@@ -26,7 +26,8 @@ def settings_table(study: Study, name: str) -> pd.DataFrame:
 
 
 def _table(rows: list[tuple[str, str, str, str]]) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=["key", "value", "source", "meaning"])
+    """Without `output`, since results are the same wherever they are put."""
+    return pd.DataFrame([row for row in rows if row[0] != "output"], columns=["key", "value", "source", "meaning"])
 
 
 def _rows(section: BaseModel, prefix: str, given: BaseModel | None) -> Iterator[tuple[str, str, str, str]]:

@@ -13,7 +13,9 @@ MOST_BYTES = 12 * 2**20
 """Of the lines' sections together. The less urgent of many lines are left to their own pages."""
 
 
-def study_page(headlines: list[dict[str, Any]], sections: list[Path], sweep: list[Path], failed: dict[str, str]) -> str:
+def study_page(
+    headlines: list[dict[str, Any]], sections: list[Path], sweep: list[Path], failed: dict[str, str], digest: str = ""
+) -> str:
     ranked = sorted(
         zip(headlines, sections, strict=True), key=lambda pair: (GROUPS.index(pair[0]["group"]), -pair[0]["urgency"])
     )
@@ -35,4 +37,4 @@ def study_page(headlines: list[dict[str, Any]], sections: list[Path], sweep: lis
             0, render("ranking", rankings=rankings, failed=failed, pages=pages, left_out=len(ranked) - len(shown))
         )
     has_lines = any(each["group"] == "lines" for each in headlines)
-    return render("report", title="Dig plan" if has_lines else "Wall thickness", sections=parts, base="")
+    return render("report", title="Dig plan" if has_lines else "Wall thickness", sections=parts, base="", digest=digest)

@@ -5,7 +5,7 @@ import re
 from datetime import date
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 
 class UnknownKeyError(ValueError):
@@ -54,6 +54,12 @@ def _day_or_year(given: object) -> date:
     return _day(f"{given}-01-01" if re.fullmatch(r"\d{4}", str(given)) else given)
 
 
+def _with_slashes(path: str) -> str:
+    """A study that was written on Windows then runs anywhere."""
+    return path.replace("\\", "/")
+
+
+_FilePath = Annotated[str, AfterValidator(_with_slashes)]
 Name = Annotated[str, Field(min_length=1, max_length=60)]
 Day = Annotated[date, BeforeValidator(_day)]
 DayOrYear = Annotated[date, BeforeValidator(_day_or_year)]

@@ -3,7 +3,7 @@
 import codecs
 import difflib
 from collections.abc import Iterator, Mapping
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any, ClassVar
 
 import yaml
@@ -50,6 +50,10 @@ def read_yaml(path: Path) -> dict[str, Any]:
     except yaml.YAMLError as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", "not YAML")
         place = f"{path}, line {mark.line + 1}" if mark else str(path)
+        if "double-quoted" in str(error) and "escape" in problem:
+            raise InputError(
+                f"{place}: a backslash in double quotes. Use single quotes, none, or / instead."
+            ) from error
         raise InputError(f"{place}: {problem}. Check the keys, the indentation (spaces only) and quotes.") from error
     if not isinstance(content, dict):
         raise InputError(f"{path}: holds no keys. See `pitcast init` for a study to start from.")
@@ -84,6 +88,8 @@ def missing_files(study: Study, path: Path) -> dict[str, str]:
                 beside = [other.name for other in found.parent.iterdir()] if found.parent.is_dir() else []
                 nearest = difflib.get_close_matches(found.name, beside, n=1, cutoff=0.8)
                 remedy = f'Did you mean "{nearest[0]}"?' if nearest else "Paths are relative to the study file."
+                if PureWindowsPath(file).drive and not Path(file).drive:
+                    remedy = "That is a path of Windows. Under WSL, C:/data is /mnt/c/data; a relative path suits both."
                 missing.setdefault(name, f'{path}: {key}: there is no file "{file}". {remedy}')
     return missing
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
 
-from pitcast.study.base import Day, DayOrYear, Name, Section, written
+from pitcast.study.base import Day, DayOrYear, Name, Section, _FilePath, written
 from pitcast.study.criteria import Criterion, preset
 from pitcast.study.grades import STRENGTHS_MPA, grade_named, usual_tensile_strength
 from pitcast.study.interaction import Interaction
@@ -255,7 +255,9 @@ class Study(Section):
     lines: dict[Name, Line] = Field({}, description="One entry for each pipeline.")
     circuits: dict[Name, Circuit] = Field({}, description="One entry for each circuit of plant piping.")
     fleets: dict[Name, Fleet] = Field({}, description="One entry for each fleet of ships' tanks.")
-    output: str = Field("results", min_length=1, description="The folder for results, relative to the study file.")
+    output: _FilePath = Field(
+        "results", min_length=1, description="The folder for results, relative to the study file."
+    )
     seed: int = Field(1, ge=0, description="Every job derives its own seed from this one and its name.")
     horizon: int = Field(20, ge=1, le=100, description="Years after the newest run, reading or surveyed age.")
     assessed_on: Day | None = Field(
@@ -274,7 +276,7 @@ class Study(Section):
     sweep: Sweep | None = Field(
         None, description="Dotted keys with a list of values each, or a list of named scenarios."
     )
-    vocabulary: str | None = Field(None, description="A file of further header words and feature names.")
+    vocabulary: _FilePath | None = Field(None, description="A file of further header words and feature names.")
 
     @field_validator("output")
     @classmethod

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
-from pitcast.study.base import Day, Name, Section, UnknownKeyError, written
+from pitcast.study.base import Day, Name, Section, UnknownKeyError, _FilePath, written
 from pitcast.study.quantities import Distance, PercentOfWall, Threshold
 
 Meaning = Literal[
@@ -61,7 +61,7 @@ class ColumnHint(Section):
 
 class Source(Section):
     meanings: ClassVar[tuple[str, ...]] = MEANINGS
-    file: str = Field(min_length=1, description="A spreadsheet or text file, relative to the study file.")
+    file: _FilePath = Field(min_length=1, description="A spreadsheet or text file, relative to the study file.")
     sheet: str | None = Field(None, description="Needed only where several sheets could be meant.")
     columns: dict[str, Annotated[ColumnHint, shorthand_for("name")]] = Field(
         {}, description="Meaning: header, or meaning: {name, unit}. Only where detection needs help."

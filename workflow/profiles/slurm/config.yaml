@@ -6,13 +6,10 @@ retries: 2
 rerun-incomplete: true
 keep-going: true
 scheduler: greedy
-max-checksum-file-size: 10GB
+max-checksum-file-size: 0 # each job's record has its own checksums
 latency-wait: 30
 seconds-between-status-checks: 5
 slurm-init-seconds-before-status-checks: 5
-default-resources:
-  mem_mb: attempt * (1500 + 25 * input.size_mb)
-  runtime: attempt * (20 + int(input.size_mb / 5))
 # Jobs that take seconds share an allocation.
 groups:
   - read_listing=read

@@ -1,7 +1,4 @@
-"""Released functions that pitcast itself has stopped using, on top of what took their place. See `_released.py`.
-
-They know only the tools' records: no field measurements, interacting groups or growth.
-"""
+"""These know only the tools' records: no field measurements, interacting groups or growth."""
 
 from collections.abc import Callable
 from datetime import date
