@@ -12,7 +12,8 @@ from pitcast.arrays import Floats
 FURTHEST = 3.0
 """No parameter goes further than this many prior standard deviations from its centre. Thousands of cases would
 outweigh any normal prior, and carry a model that is a little wrong to values that no tool or pipe has."""
-_ROUNDS = (5, 8, 12, 20, 30)
+_ROUNDS = (5, 8, 12, 20, 30, 30, 30)
+"""The most steps of the search, between one estimate of the curvature and the next."""
 _NEAR_ENOUGH = 0.7
 """The distance left to the mode, in posterior standard deviations."""
 _WORTHWHILE = 0.1
@@ -93,7 +94,9 @@ def _approximate(scores: Scores, counts: Floats, held: Floats) -> tuple[Floats, 
         curvature = np.eye(len(mode)) + gradients.T @ (gradients * counts[:, None])
         root = free @ np.linalg.cholesky(np.linalg.inv(free.T @ curvature @ free))
         left = float(np.linalg.norm(root.T @ gradient))
-        converged = left < _NEAR_ENOUGH or (before - value < _WORTHWHILE and left < 3 * _NEAR_ENOUGH)
+        # The gradients are not exact, so a search that gains no more may stop nearer the mode than a typical draw is.
+        is_settled = before - value < _WORTHWHILE and left < np.sqrt(free.shape[1])
+        converged = left < _NEAR_ENOUGH or is_settled
         if converged or not steps:
             break
         options = {"maxiter": steps, "maxfun": 2 * steps, "gtol": 0.1}

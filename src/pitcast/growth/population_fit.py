@@ -38,7 +38,7 @@ _PILED = 2.0
 """A first bin this many times as full as the next holds calls that the vendor rounded up to its threshold."""
 _POOR_FIT = 3.0
 """The mean square of the bins' residuals."""
-_MOST_EVALUATIONS = 80
+_MOST_EVALUATIONS = 200
 """Of the residuals, in the search for the mode."""
 _CANDIDATES = 8 * DRAWS
 """Of the fallback. Most of the prior's populations would list many times too many pits or too few, so it keeps an
