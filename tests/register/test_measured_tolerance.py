@@ -13,7 +13,8 @@ def measured(bias_pct, scatter_pct):
     rng, runs = np.random.default_rng(1), specifications(1)
     true_pct = rng.uniform(25, 75, 200)
     digs = DigEvidence.of_pairs(true_pct, true_pct + rng.normal(bias_pct, scatter_pct, 200), 0.1)
-    table = measured_tolerances(calibrate(runs, digs, roughly=True), check_tools(unity_points(digs, runs)))
+    unity = unity_points(digs, runs)
+    table = measured_tolerances(calibrate(runs, digs, roughly=True), check_tools(unity), unity)
     return table.set_index("reported_pct")["tolerance_pct"].get(40.0)
 
 

@@ -27,6 +27,7 @@ rule register_defects:
         joints=made("link_defects", "joints"),
         calibration=made("calibrate_tools", "posterior"),
         check=made("calibrate_tools", "check"),
+        unity=made("calibrate_tools", "unity"),
         size_errors=made("classify_anomalies", "chosen"),
         sensors=made("follow_sensor", "summary"),
         sensor_readings=made("follow_sensor", "readings"),

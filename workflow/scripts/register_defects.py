@@ -15,12 +15,13 @@ with job(snakemake.log[0], output.notes):
         SensorDepths.of(*place, read_table(summary), read_table(readings))
         for place, summary, readings in zip(params.sensors, given.sensors, given.sensor_readings, strict=True)
     ]
+    calibration = read_group(given.calibration, "posterior")
     evidence = Evidence(
         records=read_table(given.records),
         pipe=read_table(given.pipe),
         joints=read_table(given.joints),
         newest=params.newest,
-        undercalls=measured_tolerances(read_group(given.calibration, "posterior"), read_table(given.check)),
+        undercalls=measured_tolerances(calibration, read_table(given.check), read_table(given.unity)),
         size_errors=SizeErrors(**read_json(given.size_errors)),
         sensors=sensors,
     )

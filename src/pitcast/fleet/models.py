@@ -82,15 +82,16 @@ def trend_models(readings: pd.DataFrame) -> dict[str, Model]:
     found = minimize(
         lambda logs: -weibull(logs).log_likelihood(readings), [0.1, 0.1], method="Nelder-Mead", bounds=[(-3, 3)] * 2
     )
-    if not found.success:
-        notes.warn("The fit of the Weibull model did not converge. Treat it with caution.")
-    return {
+    models = {
         "linear": Model(
             lambda age: _gamma(mean_mm(age), np.polyval(sd, age)), line | {"sd_slope": sd[0], "sd_intercept": sd[1]}
         ),
         "exponential": Model(lambda age: stats.expon(scale=mean_mm(age)), line),
-        "weibull": weibull(found.x),
     }
+    if not found.success:
+        notes.warn("The fit of the Weibull model did not converge, so it is left out. The exponential stands for it.")
+        return models
+    return models | {"weibull": weibull(found.x)}
 
 
 def rate_models(readings: pd.DataFrame, coating_life: float) -> dict[str, Model]:

@@ -260,7 +260,7 @@ class Study(Section):
     horizon: int = Field(20, ge=1, le=100, description="Years after the newest run, reading or surveyed age.")
     assessed_on: Day | None = Field(
         None,
-        description="The plan's today: sizes are grown to it, and later repairs do not count. By default the newest run's date.",
+        description="The plan's today, to which sizes grow; later repairs do not count. The newest run's by default.",
     )
     burst: Burst = Burst()
     reliability: Reliability = Reliability()
