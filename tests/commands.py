@@ -1,9 +1,10 @@
 """Runs pitcast and Snakemake as a user would."""
 
-import re
 import subprocess
 import sys
 from pathlib import Path
+
+from pitcast.cli._snakemake import read_course
 
 ROOT = Path(__file__).parents[1]
 BIN = Path(sys.executable).parent
@@ -19,10 +20,13 @@ def pitcast(*arguments, **options):
     return call(BIN / "pitcast", *arguments, **options)
 
 
+def jobs_run(study):
+    """By the last `pitcast run`."""
+    return read_course(study.parent).jobs
+
+
 def rules_run(study):
-    """The rules that the last `pitcast run` executed."""
-    log = (study.parent / ".snakemake" / "pitcast.log").read_text()
-    return set(re.findall(r"^local(?:rule|checkpoint) (?!until_)(\w+):", log, re.MULTILINE))
+    return {job.rule for job in jobs_run(study)}
 
 
 def snapshot(folder):

@@ -93,7 +93,7 @@ def test_every_example_of_keys_is_part_of_a_valid_study():
 
 def test_the_usage_names_every_option():
     ((_, usage),) = blocks("docs/workflow.md", "")
-    for command in ("run", "simulate"):
+    for command in ("run", "verify", "explain", "simulate"):
         assert set(re.findall(r"--[a-z-]+", pitcast(command, "--help").stdout)) - {"--help"} <= set(
             re.findall(r"--[a-z-]+", usage)
         )

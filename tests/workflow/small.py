@@ -35,9 +35,9 @@ def small_study(folder, **keys):
     return path
 
 
-def tables_of(study):
+def tables_of(study, output="results"):
     """Every table and workbook of the study's own lines."""
-    results = study.parent / "results"
+    results = study.parent / output
     paths = [path for pattern in ("*/*.parquet", "*/listing/*.parquet") for path in results.glob(pattern)]
     assert len(paths) > 25
     return {str(path.relative_to(results)): pd.read_parquet(path) for path in paths} | {

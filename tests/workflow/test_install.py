@@ -1,14 +1,15 @@
 """pitcast installed outside the checkout. The new environment borrows this one's dependencies, but not its pitcast."""
 
-import re
 import shutil
 import sys
 import sysconfig
 import tomllib
 
 import pytest
-import yaml
+from packaging.requirements import Requirement
 
+from pitcast.jobs._environment import pinned_versions
+from pitcast.jobs._imports import reach
 from tests.commands import ROOT, call
 
 PACKAGED = ("pyproject.toml", "README.md", "LICENSE", "Snakefile", "src", "workflow", "envs")
@@ -46,9 +47,9 @@ def test_an_installed_pitcast_works_in_a_folder_with_a_space(repository, tmp_pat
     assert (work / "results" / made).stat().st_size > 1000
 
 
-def test_the_conda_environment_pins_what_the_package_needs():
-    pinned = set((ROOT / "envs" / "requirements.txt").read_text().splitlines())
-    conda = yaml.safe_load((ROOT / "envs" / "pitcast.yaml").read_text())["dependencies"][-1]["pip"]
-    needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    assert set(conda) <= pinned
-    assert [pin.split("==")[0] for pin in conda] == [re.split("[<>]", each)[0] for each in needed]
+def test_the_conda_environment_pins_all_that_can_change_a_result_within_the_bounds():
+    pinned = pinned_versions(ROOT / "envs" / "pitcast.yaml")
+    reached = set().union(*(reach(script).packages for script in (ROOT / "workflow" / "scripts").glob("*.py")))
+    assert {"numpy", "pytensor", "python-calamine"} <= reached <= set(pinned)
+    needed = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
+    assert [each.name for each in needed if each.name in pinned and pinned[each.name] not in each.specifier] == []

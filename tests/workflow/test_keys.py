@@ -10,12 +10,12 @@ import yaml
 from pydantic import BaseModel
 from snakemake.cli import main
 
-from pitcast.cli.transcript import jobs_in
+from pitcast.jobs.names import EVENTS
 from pitcast.study.load import read_yaml
 from pitcast.study.settings import Line, Segment, Study
 from pitcast.study.sources import Run
 from pitcast.study.sweep import put
-from tests.commands import ROOT, pitcast, rules_run
+from tests.commands import ROOT, jobs_run, pitcast, rules_run
 from tests.workflow.small import assert_same_tables, from_scratch, small_study, tables_of
 
 pytestmark = pytest.mark.slow
@@ -142,13 +142,14 @@ def due(study):
             os.dup2(stream.fileno(), 1), os.dup2(stream.fileno(), 2)
         sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
         os.chdir(study.parent)
-        main(["--dry-run", "--snakefile", str(ROOT / "Snakefile"), "--configfile", study.name])
+        EVENTS.write_text("")
+        main(["--dry-run", "--logger", "pitcast", "--snakefile", str(ROOT / "Snakefile"), "--configfile", study.name])
 
     process = multiprocessing.get_context("fork").Process(target=dry_run)
     process.start()
     process.join()
     assert process.exitcode == 0, said.read_text()
-    return jobs_in(said.read_text())
+    return jobs_run(study)
 
 
 def assert_rules(found, expected):

@@ -1,14 +1,18 @@
 """The same tables on any machine, and after any mishap."""
 
+import json
 import os
 import random
 import resource
+import shutil
 import signal
 import subprocess
 import time
 
+import pandas as pd
 import pytest
 
+from pitcast.jobs._environment import pinned_versions
 from tests.commands import BIN, ROOT, call, pitcast
 from tests.workflow.small import assert_same_tables, from_scratch, small_study, tables_of
 
@@ -26,6 +30,29 @@ def study(tmp_path_factory):
 def test_slurm_gives_the_same_tables(study, tmp_path):
     assert_same_tables(from_scratch(study, tmp_path / "slurm", "--profile", "slurm"), tables_of(study))
     assert "COMPLETED" in call("sacct", "--noheader", "--format=state").stdout
+
+
+@pytest.mark.skipif(not shutil.which("conda"), reason="needs conda, which .ci/run installs")
+def test_the_conda_route_runs_in_its_own_packages_to_about_the_same_plan(study, tmp_path):
+    route = ("--", "--software-deployment-method", "conda", "--conda-prefix", ROOT / ".venv" / "conda-envs")
+    found, expected = from_scratch(study, tmp_path / "conda", *route), tables_of(study)
+    record = json.loads((tmp_path / "conda/results/simulated/work/made_from/fit_growth/near.json").read_text())
+    assert record["made_from"]["packages"].items() <= pinned_versions(ROOT / "envs" / "pitcast.yaml").items()
+    assert found["simulated/plan.parquet"]["joint"].tolist() == expected["simulated/plan.parquet"]["joint"].tolist()
+    depths = [tables["simulated/forecast.parquet"]["depth_mean"] for tables in (found, expected)]
+    assert (depths[0] - depths[1]).abs().max() < 0.5
+    pitcast("verify", tmp_path / "conda", *route)
+
+
+def test_each_job_records_its_time_and_memory(study):
+    work = study.parent / "results" / "simulated" / "work"
+    jobs, timings = (
+        {path.relative_to(work / kind).with_suffix("") for path in (work / kind).rglob("*.*")}
+        for kind in ("made_from", "benchmarks")
+    )
+    assert len(jobs) > 20
+    assert timings == jobs
+    assert pd.read_csv(work / "benchmarks" / "plan_digs.tsv", sep="\t")["max_rss"].item() > 50
 
 
 def test_two_cores_give_the_same_tables_after_a_full_disk_and_twenty_kills(study, tmp_path):

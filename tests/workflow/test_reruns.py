@@ -105,11 +105,6 @@ def test_a_dry_run_says_what_would_run_and_why(study):
     assert snapshot(study.parent / "results") == before
 
 
-def test_results_without_snakemakes_records_are_not_trusted(study, tmp_path):
-    copy = shutil.copytree(study.parent, tmp_path / "archive", ignore=shutil.ignore_patterns(".snakemake"))
-    assert "Would read the listings" in pitcast("run", copy, "--dry-run").stdout
-
-
 def test_the_filled_in_form_calibrates_the_tool_and_takes_its_joints_off_the_plan(study, tmp_path):
     copy = shutil.copytree(study.parent, tmp_path / "dug")
     folder = copy / "results" / file_name(NAME)

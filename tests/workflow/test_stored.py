@@ -25,7 +25,8 @@ def test_stored_results_open(folder):
 @pytest.mark.slow
 @pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.name)
 def test_a_stored_study_reruns_to_the_same_columns_and_about_the_same_figures(folder, tmp_path):
-    pitcast("run", copy := shutil.copytree(folder, tmp_path / "study"))
+    done = pitcast("run", copy := shutil.copytree(folder, tmp_path / "study"))
+    assert "because nothing records what its result was made from, as after an older pitcast" in done.stdout
     for path in folder.rglob("*.parquet"):
         old, new = read_table(path), read_table(copy / path.relative_to(folder))
         assert set(old.columns) <= set(new.columns), path.name

@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from pitcast.cli.transcript import jobs_in
-from tests.commands import pitcast
+from tests.commands import jobs_run, pitcast
 from tests.workflow.small import small_study
 
 pytestmark = pytest.mark.slow
@@ -44,7 +43,7 @@ def test_bad_lines_are_named_and_do_not_stop_the_good_one(outcome):
 
 
 def test_scenarios_share_what_their_keys_do_not_reach(outcome):
-    jobs = jobs_in((outcome[0] / ".snakemake" / "pitcast.log").read_text())
+    jobs = jobs_run(outcome[0] / "study.yaml")
     counts = Counter(job.rule for job in jobs if job.place.startswith("simulated"))
     expected = {
         "read_listing": 2,

@@ -1,5 +1,5 @@
-from pitcast.jobs.growth_files import read_growth
 from pitcast.jobs._recording import recorded_job
+from pitcast.jobs.growth_files import read_growth
 from pitcast.reliability.conditions import Conditions
 from pitcast.reliability.units import _boxes_of, with_effective_sizes
 from pitcast.reliability.unlisted import risk_of_all_pits

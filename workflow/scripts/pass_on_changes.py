@@ -1,7 +1,7 @@
 from pitcast.growth.segment import SegmentGrowth
 from pitcast.growth.similarity import _with_finds, pass_on
-from pitcast.jobs.growth_files import read_growth
 from pitcast.jobs._recording import recorded_job
+from pitcast.jobs.growth_files import read_growth
 from pitcast.register._sensors import sensed_defects
 from pitcast.tables import read_group, read_table, write_groups, write_table
 

@@ -2,8 +2,8 @@ from datetime import date
 
 from pitcast.growth._deepening import Deepening
 from pitcast.growth.outlook import Outlook
-from pitcast.jobs.growth_files import read_growth
 from pitcast.jobs._recording import recorded_job
+from pitcast.jobs.growth_files import read_growth
 from pitcast.jobs.stored import _by_joint, read_together
 from pitcast.planning._deadlines import Ageing, Deadlines
 from pitcast.planning.decisions import Policy, _decide, _Risks

@@ -1,6 +1,6 @@
 from pitcast.intake.vocabulary import load_vocabulary
-from pitcast.jobs.inputs import READERS
 from pitcast.jobs._recording import recorded_job
+from pitcast.jobs.inputs import READERS
 from pitcast.jobs.stored import read_surveys
 from pitcast.study.sources import Source
 from pitcast.tables import write_table

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from pitcast.jobs.provenance import provenance
 from pitcast.jobs._recording import recorded_job
+from pitcast.jobs.provenance import provenance
 from pitcast.report.study_page import study_page
 from pitcast.study.parsing import parse_study
 from pitcast.tables import read_json, write_json, write_text
