@@ -91,6 +91,16 @@ def test_gaps_outliers_and_repeated_days_leave_the_answer_as_it_was():
     assert all(words in said for words in ("rows 22, 210", "The last reading", "gap of 2.5 years"))
 
 
+def test_a_probe_that_drops_out_keeps_the_depth_that_it_had_read():
+    table = readings()
+    table.loc[table["date"] > "2023-01-01", "depth_pct"] = 0.0
+    sensed, said = sense(table)
+    assert sensed.summary["depth_pct"].item() == pytest.approx(33, abs=0.5)
+    assert sensed.summary["last_read"].item() <= date(2023, 1, 1)
+    assert "Check the probe" in said
+    assert "sped up" not in said
+
+
 def test_one_reading_is_enough():
     assert sense(readings().tail(1))[0].track["depth_mean"].iloc[0] == pytest.approx(34, abs=1.5)
 

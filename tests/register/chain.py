@@ -46,9 +46,10 @@ def over(joint, **keys):
 def _sheet(rows, usual, columns):
     if not rows:
         return None
-    table = pd.DataFrame([usual | row for row in rows]).reindex(columns=[*usual, *columns])
+    table = pd.DataFrame([usual | row for row in rows])
+    table = table.reindex(columns=table.columns.union(columns, sort=False))
     types = {"run": "str", "action": "str", "date": "M8[s]", **dict.fromkeys(columns, float)}
-    return table.loc[:, ~table.columns.duplicated()].assign(row=table.index + 2).astype(types)
+    return table.assign(row=table.index + 2).astype(types)
 
 
 @dataclass

@@ -75,6 +75,45 @@ CASES = {
         {"digs": [pit(85), pit(40, date="2023-01-01")]},
         IMMEDIATE,
     ),
+    "a dig of the outside over an internal pit": (
+        {2022: [pit(84, 4.2, surface="internal"), pit(22, length_mm=500.0)]},
+        {"digs": [pit(22, length_mm=500, action="recoat")]},
+        IMMEDIATE,
+    ),
+    "a dig of the other face": (
+        {2022: [pit(84, surface="internal")]},
+        {"digs": [pit(12, surface="external", action="recoat")]},
+        IMMEDIATE,
+    ),
+    "a dig of an internal pit": ({2022: [pit(84, surface="internal")]}, {"digs": [pit(40)]}, NOTHING),
+    "a wrap over what the crew found to be internal": (
+        {2022: []},
+        {"digs": [pit(88, surface="internal", action="wrap")]},
+        IMMEDIATE,
+    ),
+    "a dig with a short length and no depth": (
+        {2022: [pit(62, length_mm=400.0)]},
+        {"digs": [on_joint(3, length_mm=100)]},
+        IMMEDIATE,
+    ),
+    "a dig that may be of the wrong joint": ({2022: [pit(84)]}, {"digs": [pit(20, is_doubted=True)]}, IMMEDIATE),
+    "a dig that finds a dent": (
+        {2022: [pit(25, clock_deg=5.0)]},
+        {"digs": [pit(25, clock_deg=5.0, said_in_dent=True)]},
+        IMMEDIATE,
+    ),
+    "a dig that finds cracks": ({2022: [pit(55)]}, {"digs": [pit(25, said_cracked=True)]}, QUERY),
+    "recoated in a dig, and immediate by the next run": (
+        {2015: [pit(45, length_mm=300.0)], 2022: [pit(62, length_mm=380.0)]},
+        {"digs": [pit(45, length_mm=300, run="2015", date="2016-01-01", action="recoat")]},
+        QUERY,
+    ),
+    "recoated in a dig, and a little deeper by the next run": (
+        {2015: [pit(45)], 2022: [pit(55)]},
+        {"digs": [pit(45, run="2015", date="2016-01-01", action="recoat")]},
+        NOTHING,
+    ),
+    "a sensor that reads nothing": ({2022: [pit(84)]}, {"evidence": sensor([0.0] * 3)}, IMMEDIATE),
     "a deeper sensor": ({2022: [pit(30)]}, {"evidence": sensor([85.0] * 3)}, IMMEDIATE),
     "a sensor at no listed anomaly": ({2022: [on_joint(8)]}, {"evidence": sensor([85.0] * 3, 4.0, None)}, IMMEDIATE),
     "a sensor's last reading jumps": ({2022: [pit(30)]}, {"evidence": sensor([30.0, 30.0, 90.0])}, IMMEDIATE),
@@ -141,6 +180,22 @@ CASES = {
         {},
         IMMEDIATE,
     ),
+    "called sleeved, and then not": (
+        {2015: [pit(82, repair="sleeve")], 2022: [pit(84, denies_repair=True)]},
+        {},
+        IMMEDIATE,
+    ),
+    "called unrepaired, and then sleeved": ({2022: [pit(84, denies_repair=True)]}, {"repairs": [over(3)]}, NOTHING),
+    "a sleeve that the list of repairs takes off": (
+        {2022: [pit(84)]},
+        {"repairs": [over(3, date="2016-01-01"), over(3, date="2021-01-01", action=None, denies_repair=True)]},
+        IMMEDIATE,
+    ),
+    "a sleeve that a dig takes off": (
+        {2022: [pit(84)]},
+        {"repairs": [over(3, date="2016-01-01")], "digs": [on_joint(3, length_mm=None, denies_repair=True)]},
+        IMMEDIATE,
+    ),
     "called repaired": ({2022: [pit(85, repair="repair")]}, {}, NOTHING),
     "called sleeved in a year after the run": ({2022: [pit(85, repair="sleeve", repair_year=2025.0)]}, {}, IMMEDIATE),
     "listed under an undated cut-out": (
@@ -171,6 +226,17 @@ CASES = {
     "one that is sleeved": ({2022: [pit(85, kind="manufacturing")]}, {"repairs": [over(3)]}, NOTHING),
     "one that does not grow": ({2022: [pit(65, kind="manufacturing")]}, {"rate_pct": 3.0}, NOTHING),
     "one that has grown": ({2015: [pit(20, kind="manufacturing")], 2022: [pit(60, kind="manufacturing")]}, {}, QUERY),
+    "corrosion that is renamed as it deepens": ({2015: [pit(20)], 2022: [pit(69, kind="manufacturing")]}, {}, QUERY),
+    "a long box that shrinks to a pit": (
+        {2015: [pit(62, length_mm=900.0)], 2022: [pit(60, 4.45)]},
+        {},
+        QUERY,
+    ),
+    "a long box that is matched to a pit": (
+        {2015: [pit(62, length_mm=400.0)], 2022: [pit(60, length_mm=60.0)]},
+        {},
+        QUERY,
+    ),
     "a gouge": ({2022: [pit(85, kind="gouge")]}, {}, IMMEDIATE),
     "a deep crack": ({2022: [pit(55, kind="crack")]}, {}, QUERY),
     "a fall": ({2015: [pit(78)], 2022: [pit(15)]}, {}, QUERY),
@@ -224,6 +290,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_the_joint_is_planned_unless_evidence_clears_it(case):
     runs, keys, bases = CASES[case]

@@ -30,6 +30,8 @@ _SHALLOWEST_PCT = 10.0
 """A shallower sensed pit counts as this deep in the similarity index, which would else know no bounds."""
 _FACTOR_DRAWS = 7
 _GAP_YEARS = 1.0
+_DROP_OUT_PCT = 20.0
+"""Of wall: ten times a probe's usual scatter."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ def follow_sensor(
 ) -> Sensed:
     """`readings` has `row`, `date` and `depth_pct`; `boxes` are the line's last sightings."""
     model = SensedGrowth(line_age, years_between(runs[-2], runs[-1]) if len(runs) > 1 else line_age)
+    readings = _without_drop_outs(sensor, readings.sort_values("date", kind="stable"))
     every = readings.assign(year=(readings["date"] - pd.Timestamp(runs[-1])).dt.days / DAYS_PER_YEAR)
     steps, scatter_pct = _steps(sensor, every.sort_values("year", kind="stable"), line_age)
     years, last = steps["year"].to_numpy(), steps["year"].iloc[-1]
@@ -101,6 +104,19 @@ def follow_sensor(
         attrs=attributes | {"surface": "" if box is None or pd.isna(box["surface"]) else str(box["surface"])},
     )
     return Sensed(pd.DataFrame(summary), _track(steps, found, depth, seed).assign(sensor=sensor.name), effect)
+
+
+def _without_drop_outs(sensor: Sensor, readings: pd.DataFrame) -> pd.DataFrame:
+    """Pits do not heal, so a probe that reads far less than it has steadily read has come loose or failed."""
+    window = _NEIGHBOURS if len(readings) > 2 * _NEIGHBOURS else 3
+    held_pct = readings["depth_pct"].rolling(window).median().cummax()
+    has_dropped = held_pct - readings["depth_pct"] > _DROP_OUT_PCT
+    if has_dropped.any():
+        notes.warn(
+            f'Sensor "{sensor.name}", {notes.rows_named(readings["row"][has_dropped])}: over {_DROP_OUT_PCT:g}% of '
+            "wall shallower than it had steadily read, so left out. Check the probe."
+        )
+    return readings[~has_dropped]
 
 
 def _steps(sensor: Sensor, readings: pd.DataFrame, line_age: float) -> tuple[pd.DataFrame, float]:

@@ -5,15 +5,15 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.arrays import Flags
-from pitcast.intake._statements import is_done, puts_off, read_statement
+from pitcast.intake._statements import doubts_the_dig, is_done, is_part_way_round, latest_year, puts_off, read_statement
 from pitcast.intake.header import Field
 from pitcast.intake.table import Table
 
 _NO_CREDIT = "so it earns no credit as a repair"
 
 
-def actions_of(table: Table, field: Field, dates: np.ndarray) -> tuple[pd.api.extensions.ExtensionArray, np.ndarray]:
-    """Each row's finished repair, if any; and the end of the year that its words give for it."""
+def actions_of(table: Table, field: Field, dates: np.ndarray) -> pd.DataFrame:
+    """Each row's finished `action`, if any; the `year_end` that its words give for it; and if it `denies_repair`."""
     texts = pd.Series(table.text(field).strings())
     written_in = pd.Series(dates.astype("M8[s]")).dt.year
     statements = [
@@ -33,7 +33,49 @@ def actions_of(table: Table, field: Field, dates: np.ndarray) -> tuple[pd.api.ex
             "done, write just recoat, sleeve, wrap or cut-out."
         )
     year_ends = np.array([f"{each.year}-12-31" if each.year else "NaT" for each in statements], dtype="M8[s]")
-    return pd.array([each.repair for each in statements], dtype="str"), year_ends
+    return pd.DataFrame(
+        {
+            "action": pd.array([each.repair for each in statements], dtype="str"),
+            "year_end": year_ends,
+            "denies_repair": np.array([each.denies_repair for each in statements], dtype=bool),
+        }
+    )
+
+
+def without_patches(table: Table, field: Field, actions: pd.Series) -> pd.Series:
+    """A stretch is taken to be repaired all round, which a patch does not do."""
+    is_patch = table.text(field).translate(lambda text: is_part_way_round(text, table.vocabulary), bool)
+    if is_patch.any():
+        notes.warn(
+            f"{table.at(is_patch)}: a patch covers only one side of the pipe, {_NO_CREDIT}. Give it as the action of a "
+            "dig, with the clock position."
+        )
+    return actions.mask(is_patch)
+
+
+def finished_by(table: Table, dates: pd.Series) -> pd.Series:
+    """The end of the year that a status gives, as "Completed 2024" does, where that is after its row's."""
+    for field in table.candidates("status"):
+        years = pd.Series(table.text(field).translate(lambda text: latest_year(text) or 0, int))
+        year_ends = pd.to_datetime((years.astype("str") + "-12-31").where(years > 0)).astype("M8[s]")
+        dates = dates.mask(year_ends.notna() & ~(years <= dates.dt.year), year_ends)
+    return dates
+
+
+def doubted_digs(table: Table, digs: pd.DataFrame) -> Flags:
+    """Rows whose figures may not be a measurement of the anomaly at their place."""
+    is_doubted = ((digs["depth_pct"] == 0) & (digs["length_mm"] == 0)).to_numpy()
+    for field in table.fields:
+        if field.meaning in (None, "comment", "status") and table.column(field).has_text.any():
+            is_doubted = is_doubted | table.text(field).translate(
+                lambda text: doubts_the_dig(text, table.vocabulary), bool
+            )
+    if is_doubted.any():
+        notes.warn(
+            f"{table.at(is_doubted)}: by its remark, or its sizes of 0, the anomaly may not have been found, so it "
+            "clears and repairs none. If the tool's call was false, give the depth alone, with no such remark."
+        )
+    return is_doubted
 
 
 def confirmed(table: Table, actions: pd.Series) -> pd.Series:

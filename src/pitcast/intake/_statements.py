@@ -1,23 +1,29 @@
-"""What a sentence in a cell says: whether it reports a finished repair, and which of its words it denies.
+"""What a sentence in a cell says of repairs: whether it reports a finished one.
 
 A repair is believed only if every word round it is known to be harmless. A list of hedges could never be complete.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pitcast.intake.vocabulary import Vocabulary, normalise
 
 REPAIRS = ("cut_out", "sleeve", "wrap", "recoat", "repair")
 """The kinds that a text can name. Of several the first is taken; `repair` does not say which kind."""
 _DESCRIPTIVE = frozenset(
-    {*REPAIRS, "metal_loss", "cluster", "manufacturing", "dent", "crack", "gouge", "anomaly"}
+    {*REPAIRS, "metal_loss", "corroding", "cluster", "manufacturing", "dent", "crack", "gouge", "anomaly"}
     | {"weld", "girth_weld", "seam", "beside_weld", "beside_seam", "internal", "external", "mid_wall", "yes"}
 )
 """Ideas that may stand beside a repair without casting doubt on it."""
-_CLAUSE_END = re.compile(r"[;,:()\[\]|/\n]|\.(?=\s|$)|\s[-\u2013\u2014]+\s")
+_FLAWS = frozenset({"crack", "dent", "gouge", "metal_loss", "anomaly"})
+_FITTINGS = frozenset({"casing", "tap", "tee", "valve", "fitting"})
+CLAUSE_END = re.compile(r"[;,:()\[\]|/\n]|\.(?=\s|$)|\s[-\u2013\u2014]+\s")
 _SERIAL_NUMBER = re.compile(r"(?:\b(?:no|nr|n[°º])\.?|#|№)\s*#?\s*\d+\w*", re.IGNORECASE)
 _YEAR = re.compile(r"(?<![\d#])(?:19[5-9]\d|20\d\d)(?!\d|[.,]\d+\s*(?:m|ft)\b|\s*(?:mm|m|ft|psi|kpa)\b)", re.IGNORECASE)
+_SHORT_YEAR = re.compile(r"(?<!\w)['\u2019](\d\d)\b")
+_NOTHING = re.compile(r"(?<![\w.,:/+-])0(?![\w.,:/+-])|(?<=[:=])[\s\-\u2013\u2014]*$")
+"""An answer of nought, a dash or nothing at all, as in "Repaired: -"."""
+_A_PART = re.compile(r"(?<![\d.,])\d\d?(?:[.,]\d+)?\s*%")
 _MONTHS = [
     "january",
     "february",
@@ -46,6 +52,8 @@ class Statement:
     """Whether it speaks of work that earns no credit."""
     is_understood: bool
     """Whether any of its words bears on repairs."""
+    denies_repair: bool
+    """Whether it says that there is no sleeve or wrap, or that it has failed."""
 
 
 @dataclass(frozen=True)
@@ -62,18 +70,27 @@ class _Clause:
 
     @property
     def is_harmless(self) -> bool:
-        is_hedged = bool(self.says & {"negation", "undone", "needed", "further"})
-        return not (is_hedged or self.has_strange_word) and self.features <= _DESCRIPTIVE
+        is_hedged = bool(self.says & {"negation", "undone", "needed", "further", "alternative", "seen", "unmeasured"})
+        return not (is_hedged or self.has_strange_word or self.is_gone) and self.features <= _DESCRIPTIVE
+
+    @property
+    def is_gone(self) -> bool:
+        return "gone" in self.says or (self.repair is not None and "crack" in self.features and "done" not in self.says)
 
     @property
     def denies_something_else(self) -> bool:
         """As "no cracking" and "no further repair required" do."""
-        names_a_flaw = bool(self.features & {"crack", "dent", "gouge", "metal_loss", "anomaly"})
+        names_a_flaw = bool(self.features & _FLAWS)
         return self.is_negated and (bool(self.says & {"needed", "further"}) or (names_a_flaw and not self.repair))
 
     @property
     def is_unfinished(self) -> bool:
         return bool(self.says & {"undone", "needed"}) and not self.denies_something_else
+
+    @property
+    def denies_its_repair(self) -> bool:
+        is_denied = self.is_negated or self.is_gone or "unmeasured" in self.says
+        return self.repair is not None and is_denied and not self.denies_something_else
 
 
 def read_statement(text: str, vocabulary: Vocabulary, is_action: bool, written_in: int | None = None) -> Statement:
@@ -81,7 +98,7 @@ def read_statement(text: str, vocabulary: Vocabulary, is_action: bool, written_i
 
     Work that is dated after the year that the text was `written_in` had not been done then.
     """
-    clauses = _clauses(text, vocabulary)
+    clauses = _with_kinds_settled(_clauses(text, vocabulary))
     is_plain_text = "?" not in text and len(text) <= _LONGEST_TEXT
     finished = []
     for place, clause in enumerate(clauses):
@@ -95,7 +112,28 @@ def read_statement(text: str, vocabulary: Vocabulary, is_action: bool, written_i
     is_understood = any(
         clause.repair or clause.features & {"doubt", "none"} or clause.says - {"harmless", "link"} for clause in clauses
     )
-    return Statement(repair, year, len(finished) < len(named) or is_put_off, is_understood or "?" in text)
+    is_doubtful = len(finished) < len(named) or is_put_off
+    denies_repair = repair in (None, "recoat") and _denies_strength(clauses)
+    return Statement(repair, year, is_doubtful, is_understood or "?" in text, denies_repair)
+
+
+def _with_kinds_settled(clauses: list[_Clause]) -> list[_Clause]:
+    """In "Repaired, composite" and "Repaired - coating only", the second clause says what the first means."""
+    says = frozenset().union(*(clause.says for clause in clauses if clause.repair in (None, "repair")))
+    named = {clause.repair for clause in clauses} - {None, "repair"}
+    if not named and says & {"coating", "tape", "grinding"}:
+        named = {"recoat"}
+    weakest = max(named, key=REPAIRS.index, default="repair")
+    return [
+        replace(clause, repair=weakest) if clause.repair == "repair" and not clause.is_negated else clause
+        for clause in clauses
+    ]
+
+
+def _denies_strength(clauses: list[_Clause]) -> bool:
+    of_strength = [clause for clause in clauses if clause.repair in ("sleeve", "wrap", "repair")]
+    is_gone = any(clause.is_gone for clause in clauses if not clause.repair and not clause.is_negated)
+    return any(clause.denies_its_repair or is_gone for clause in of_strength)
 
 
 def _is_finished(place: int, clauses: list[_Clause], is_action: bool) -> bool:
@@ -123,8 +161,9 @@ def _takes_back(other: _Clause, clause: _Clause) -> bool:
 
 def _clauses(text: str, vocabulary: Vocabulary) -> list[_Clause]:
     unnumbered = _SERIAL_NUMBER.sub(" ", text[:_LONGEST_TEXT])
-    whole_dates = re.sub(r"(?<=\d)[/:](?=\d)", "-", unnumbered)
-    return [_clause(part, vocabulary) for part in _CLAUSE_END.split(whole_dates) if normalise(part)]
+    whole_years = _SHORT_YEAR.sub(lambda year: f"{19 if year[1] >= '50' else 20}{year[1]}", unnumbered)
+    whole_dates = re.sub(r"(?<=\d)[/:](?=\d)", "-", _NOTHING.sub(" no", whole_years))
+    return [_clause(part, vocabulary) for part in CLAUSE_END.split(whole_dates) if normalise(part)]
 
 
 def _clause(text: str, vocabulary: Vocabulary) -> _Clause:
@@ -141,6 +180,8 @@ def _clause(text: str, vocabulary: Vocabulary) -> _Clause:
     unknown &= {phrase for phrase, ideas in named if not ideas}
     strange = [word for word in unknown if not re.fullmatch(r"[a-z]{0,3}\d+(?:st|nd|rd|th|mm|m|ft|in|[a-z])?", word)]
     features = frozenset(idea for _, ideas in named for idea in ideas)
+    if _A_PART.search(text) and "done" in says and not features & _FLAWS:  # "90% complete"
+        says |= {"undone"}
     return _Clause(
         repair=_kind_of_repair(features, says),
         year=latest_year(text),
@@ -160,7 +201,7 @@ def _kind_of_repair(features: frozenset[str], says: frozenset[str]) -> str | Non
     kind = next((each for each in REPAIRS if each in features), None)
     if kind in ("cut_out", "repair") and "coating" in says:
         return "recoat"
-    if kind == "wrap" and says & {"coating", "tape"} and "composite" not in says:
+    if kind == "wrap" and (says & {"coating", "tape"} or "recoat" in features) and "composite" not in says:
         return "recoat"
     if kind == "sleeve" and "tape" in says:
         return "recoat"
@@ -175,6 +216,28 @@ def kind_of_zone(text: str, named: str, vocabulary: Vocabulary) -> str:
     return _kind_of_repair(frozenset({named}), whole.says) or named
 
 
+def names_a_repair_all_round(text: str, vocabulary: Vocabulary) -> bool:
+    """Pipes have other sleeves, clamps and wraps, such as a casing's, and a patch covers only one side."""
+    clauses = _clauses(text, vocabulary)
+    naming = [clause for clause in clauses if clause.repair]
+    is_strange = any(clause.has_strange_word for clause in naming[:1])
+    is_a_fitting = any(clause.features & _FITTINGS for clause in naming)
+    return not (is_strange or is_a_fitting or is_part_way_round(text, vocabulary))
+
+
+def is_part_way_round(text: str, vocabulary: Vocabulary) -> bool:
+    return "part_way_round" in vocabulary._statements.read(text).ideas
+
+
+def doubts_the_dig(remark: str, vocabulary: Vocabulary) -> bool:
+    """As "wrong joint exposed" does, and "sleeve cancelled" and "cracks not found" do not."""
+    others = {"crack", "dent", "gouge"}
+    return any(
+        "unmeasured" in clause.says and not clause.repair and not clause.features & others
+        for clause in _clauses(remark, vocabulary)
+    )
+
+
 def latest_year(text: str) -> int | None:
     return max((int(year) for year in _YEAR.findall(_SERIAL_NUMBER.sub(" ", text))), default=None)
 
@@ -183,7 +246,9 @@ def is_done(status: str, vocabulary: Vocabulary) -> bool:
     """Whether a cell of a status column plainly says that the work is finished. A date alone does."""
     clauses = _clauses(status, vocabulary)
     says_so = any("done" in each.says or "yes" in each.features or each.year for each in clauses)
-    return says_so and "?" not in status and all(each.is_harmless or each.denies_something_else for each in clauses)
+    is_waived = any("needed" in each.says and "further" not in each.says for each in clauses)  # "Closed, not required"
+    is_plain = all(each.is_harmless or each.denies_something_else for each in clauses)
+    return says_so and is_plain and not is_waived and "?" not in status
 
 
 def puts_off(remark: str, repair: str, vocabulary: Vocabulary) -> bool:
@@ -191,29 +256,10 @@ def puts_off(remark: str, repair: str, vocabulary: Vocabulary) -> bool:
     for clause in _clauses(remark, vocabulary):
         is_of_this_work = clause.repair in (None, "repair", repair) or repair == "repair"
         is_denied = clause.is_negated and "done" in clause.says and not clause.denies_something_else
-        if is_of_this_work and (clause.is_unfinished or is_denied):
+        if is_of_this_work and (clause.is_unfinished or is_denied or _is_refuted(clause, repair)):
             return True
     return False
 
 
-def denied_ideas(text: str, vocabulary: Vocabulary) -> frozenset[str]:
-    """The features that a text names only to deny them, as in "no cracking or dent"."""
-    denied: set[str] = set()
-    affirmed: set[str] = set()
-    for part in _CLAUSE_END.split(text):
-        is_denying = False
-        has_denied = False
-        for phrase, ideas in vocabulary.features._phrases(part):
-            says = set(vocabulary._statements.read(phrase).ideas)
-            if "negation" in says:
-                is_denying = True
-                has_denied = False
-            elif is_denying and "alternative" in says:
-                has_denied = False
-            elif is_denying and ideas and not has_denied:
-                denied.update(ideas)
-                has_denied = not set(ideas) <= {"internal", "external"}
-            elif ideas or "link" not in says:
-                is_denying = False
-                affirmed.update(ideas)
-    return frozenset(denied - affirmed)
+def _is_refuted(clause: _Clause, repair: str) -> bool:
+    return clause.denies_its_repair and repair != "recoat"

@@ -11,7 +11,14 @@ import pyarrow.compute as pc
 from pitcast import notes
 from pitcast.arrays import Flags, Floats
 from pitcast.intake._actions import actions_of
-from pitcast.intake._statements import denied_ideas, kind_of_zone, latest_year, puts_off, read_statement
+from pitcast.intake._denials import denied_ideas
+from pitcast.intake._statements import (
+    kind_of_zone,
+    latest_year,
+    names_a_repair_all_round,
+    puts_off,
+    read_statement,
+)
 from pitcast.intake.cells import Column
 from pitcast.intake.header import Field
 from pitcast.intake.table import Table
@@ -88,7 +95,7 @@ class Labels:
 
 def _kind(ideas: frozenset[str]) -> str:
     # Metal loss stays metal loss whatever it is in or beside. Only a firm word makes it the mill's, which never grows.
-    if "metal_loss" in ideas and ("manufacturing" not in ideas or "doubt" in ideas):
+    if "metal_loss" in ideas and ("manufacturing" not in ideas or ideas & {"doubt", "corroding"}):
         return "cluster" if "cluster" in ideas else "metal_loss"
     if anomaly := next((kind for kind in _ANOMALIES if kind in ideas), None):
         return anomaly
@@ -126,14 +133,15 @@ def _kind_fields(table: Table) -> list[Field]:
 
 
 def read_features(table: Table, has_depth: Flags, starts_joint: Flags) -> tuple[pd.DataFrame, Labels]:
-    """The columns `kind`, `feature`, `surface`, `repair`, `repair_year`, `comment`, `touches` and those of `_SAID`; and
-    the kinds again, as labels."""
+    """The columns `kind`, `feature`, `surface`, `repair`, `repair_year`, `denies_repair`, `comment`, `touches` and
+    those of `_SAID`; and the kinds again, as labels."""
     feature, named = _joined(table, _kind_fields(table))
     comment, remarked = _joined(table, sorted(table.candidates("comment"), key=lambda field: field.index))
     kind, by_comment = _kinds(named), _kinds(remarked)
     kind.put(~feature.filled & (~has_depth | by_comment.among(*_ANOMALIES)), by_comment)
     kind.put(kind.among("", "anomaly") & by_comment.among(*_ANOMALIES), by_comment)
     kind.put(kind.among("dent") & remarked.has("metal_loss"), "metal_loss")
+    kind.put(kind.among("dent") & (named | remarked).has("gouge") & has_depth, "gouge")
     is_plain = ~kind.among("weld", "weld_anomaly", "repair_start", "repair_end", *_ANOMALIES) & ~has_depth
     kind.put(is_plain & by_comment.among("repair_start", "repair_end"), by_comment)
     kind.put(kind.among("") & ~feature.filled & ~has_depth & starts_joint, "weld")
@@ -147,7 +155,7 @@ def read_features(table: Table, has_depth: Flags, starts_joint: Flags) -> tuple[
     kind.put(unsure, "metal_loss")
     kind.put(kind.among(""), "other")
     both = named | remarked
-    repair, repair_year = _repairs(table, feature, comment, named, both, kind)
+    repair, repair_year, denies_repair = _repairs(table, feature, comment, named, both, kind)
     said = _surroundings(table, both, kind)
     touches = Labels.of([""], np.zeros(len(table), dtype=int))
     for word in ("weld", "seam", "dent"):
@@ -158,6 +166,7 @@ def read_features(table: Table, has_depth: Flags, starts_joint: Flags) -> tuple[
         "surface": _surfaces(table, both, kind.among(*_ANOMALIES)).strings(),
         "repair": repair.strings(),
         "repair_year": repair_year,
+        "denies_repair": denies_repair,
         "comment": comment.strings(),
         "touches": touches.strings(),
     }
@@ -187,8 +196,8 @@ def _surroundings(table: Table, both: Ideas, kind: Labels) -> dict[str, Flags]:
 
 def _repairs(
     table: Table, feature: Column, comment: Column, named: Ideas, both: Ideas, kind: Labels
-) -> tuple[Labels, Floats]:
-    """The repair that each record plainly reports, and the year that it gives."""
+) -> tuple[Labels, Floats, Flags]:
+    """The repair that each record plainly reports, the year that it gives, and whether it denies one."""
     kind_named = named.first(_REPAIRS)
     kind_named.put(kind_named.among("", "repair"), both.first(_REPAIRS))
     is_zone = kind.among("repair", "repair_start", "repair_end")
@@ -197,33 +206,42 @@ def _repairs(
     names = pd.Series(feature.take(rows).strings()).where(named.has(*_REPAIRS)[rows], "")
     texts = pd.DataFrame(
         {
-            "text": names + "; " + pd.Series(comment.take(rows).strings()),
+            "text": (names + "; " + pd.Series(comment.take(rows).strings())).str.strip("; "),
             "zone": pd.Series(Labels(kind_named.codes[rows]).strings()).where(is_zone[rows], ""),
         }
     )
     distinct = texts.drop_duplicates()
     reports = [_report(text, zone, table.vocabulary) for text, zone in distinct.itertuples(index=False)]
-    found = texts.merge(distinct.join(pd.DataFrame(reports, distinct.index, ["repair", "year"])), how="left")
+    found = texts.merge(distinct.join(pd.DataFrame(reports, distinct.index, ["repair", "year", "denies"])), how="left")
     repair = Labels.of([""], np.zeros(len(table), dtype=int))
     repair.codes[rows] = found["repair"].map(Labels.WORDS.index).to_numpy(int)
     year = np.full(len(table), np.nan)
     year[rows] = found["year"].to_numpy(float)
-    if (unconfirmed := np.isin(np.arange(len(table)), rows) & repair.among("")).any():
-        notes.warn(
-            f"{table.at(unconfirmed)}: the comment speaks of a repair but does not confirm one, so it earns no credit. "
-            "If it was made, list it in the line's `repairs` file."
-        )
-    return repair, year
+    denies = np.zeros(len(table), dtype=bool)
+    denies[rows] = found["denies"].to_numpy(bool)
+    is_unconfirmed = np.isin(np.arange(len(table)), rows) & repair.among("")
+    doubts = {
+        "the comment speaks of a repair but does not confirm one": is_unconfirmed & ~is_zone,
+        "not plainly a finished repair that goes all round the pipe": is_unconfirmed & is_zone,
+    }
+    for doubt, applies in doubts.items():
+        if applies.any():
+            notes.warn(
+                f"{table.at(applies)}: {doubt}, so it earns no credit. If it was made, list it in the line's `repairs` "
+                "file."
+            )
+    return repair, year, denies
 
 
-def _report(text: str, zone: str, vocabulary: Vocabulary) -> tuple[str, float]:
+def _report(text: str, zone: str, vocabulary: Vocabulary) -> tuple[str, float, bool]:
     """A row for a repair's start or end is the tool's own sighting of it, so it stands unless its words deny it."""
     if not zone:
         statement = read_statement(text, vocabulary, is_action=False)
-        return statement.repair or "", statement.year or np.nan
-    if puts_off(text, zone, vocabulary):
-        return "", np.nan
-    return kind_of_zone(text, zone, vocabulary), latest_year(text) or np.nan
+        return statement.repair or "", statement.year or np.nan, statement.denies_repair
+    kind = kind_of_zone(text, zone, vocabulary)
+    if puts_off(text, zone, vocabulary) or not (kind == "recoat" or names_a_repair_all_round(text, vocabulary)):
+        return "", np.nan, False
+    return kind, latest_year(text) or np.nan, False
 
 
 def _surfaces(table: Table, ideas: Ideas, is_anomaly: Flags) -> Labels:
@@ -248,6 +266,15 @@ def _surfaces(table: Table, ideas: Ideas, is_anomaly: Flags) -> Labels:
     return surface
 
 
+def _found_in_the_field(table: Table) -> pd.DataFrame:
+    """What a dig's row says of its anomaly: the `surface` and the columns of `_SAID`."""
+    _, ideas = _joined(table, [*table.candidates("kind"), *table.candidates("comment")])
+    # "External coating in good condition" is not about the metal loss.
+    speaks_of_loss = ideas.has("metal_loss", "anomaly")
+    said = {column: ideas.has(idea) for idea, column in _SAID.items() if idea != "weld"}
+    return pd.DataFrame({"surface": _surfaces(table, ideas, speaks_of_loss).strings(), **said})
+
+
 def read_actions(table: Table, field: Field) -> pd.api.extensions.ExtensionArray:
     """What was done at a dig: `recoat`, `sleeve`, `wrap`, `cut_out`, `repair`, or nothing."""
-    return actions_of(table, field, np.full(len(table), np.datetime64("NaT", "D")))[0]
+    return actions_of(table, field, np.full(len(table), np.datetime64("NaT", "D")))["action"].array

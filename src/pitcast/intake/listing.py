@@ -23,7 +23,7 @@ COLUMNS = [
     *("row", "kind", "distance_m", "wall_mm", "depth_pct", "tolerance_pct", "length_mm", "width_mm", "clock_deg"),
     *("surface", "cluster_row", "joint_number", "joint_length_m", "offset_m", "smys_mpa", "repair", "feature"),
     *("comment", "sheet", "depth_with_tolerance_pct", "touches", "repair_year", "said_in_dent", "said_on_seam"),
-    *("said_on_girth_weld", "said_cracked", "listed_wall_mm", "is_depth_absolute", "maop_mpa"),
+    *("said_on_girth_weld", "said_cracked", "listed_wall_mm", "is_depth_absolute", "maop_mpa", "denies_repair"),
 ]
 
 

@@ -8,10 +8,11 @@ import pandas as pd
 from pitcast import notes
 from pitcast.errors import InputError
 from pitcast.intake import depths, dig_units, measures, positions, sheets
-from pitcast.intake._actions import actions_of, confirmed
+from pitcast.intake._actions import actions_of, confirmed, doubted_digs, finished_by, without_patches
 from pitcast.intake.book import Book
 from pitcast.intake.clock import read_clock_deg
 from pitcast.intake.dates import read_dates
+from pitcast.intake.features import _found_in_the_field
 from pitcast.intake.header import Field
 from pitcast.intake.listing import Reading
 from pitcast.intake.table import Table
@@ -52,6 +53,14 @@ def read_digs(
         width_mm=measures.read_size_mm(table, "width", every).round(6),
         clock_deg=read_clock_deg(table, every),
     )
+    records = records.join(_found_in_the_field(table)).assign(is_doubted=doubted_digs(table, records))
+    is_finished_later = finished_by(table, records["date"]) > records["date"]
+    if (is_put_off := (is_finished_later & records["action"].notna()).to_numpy()).any():
+        notes.warn(
+            f"{table.at(is_put_off)}: the status is of a later year than the dig, so its action earns no credit. List "
+            "the repair, with its day, in the line's `repairs` file."
+        )
+        records["action"] = records["action"].mask(is_put_off)
     if len(table) and table.field("action") is None:
         notes.assume(f"{table.sheet.place}: has no action column, so no dig counts as a repair.")
     if (repeated := records.drop(columns="row").duplicated().to_numpy()).any():
@@ -78,6 +87,12 @@ def read_repairs(
         table.refuse(values < 0, length, "is negative")
         scale = MM_PER[measures.settle_unit(table, length, stated, [], ("m", "mm", "ft", "in"))]
         end_m = end_m.fillna(records["distance_m"] + values * scale / 1000)
+    if action := table.field("action"):
+        records["action"] = without_patches(table, action, records["action"])
+    records["date"] = finished_by(table, records["date"])
+    is_whole = end_m.isna() & records["joint_end_m"].notna() & records["action"].isin(("sleeve", "wrap", "repair"))
+    if is_whole.any():
+        notes.assume(f"{table.at(is_whole.to_numpy())}: only a joint is given, so all of it is taken to be repaired.")
     end_m = end_m.fillna(records.pop("joint_end_m")).fillna(records["distance_m"])
     start_m = records["distance_m"]
     records = records.assign(distance_m=np.minimum(start_m, end_m), end_m=np.maximum(start_m, end_m))
@@ -119,12 +134,14 @@ def _placed(table: Table, surveys: list[Survey], whole_joints: bool = False) -> 
             "date": dates.astype("M8[s]"),
             "distance_m": places["distance_m"],
             "action": pd.array([None] * len(table), dtype="str"),
+            "denies_repair": False,
             "listed_wall_mm": np.nan,
         }
     )
     if action:
-        records["action"], year_ends = actions_of(table, action, dates)
-        records["date"] = records["date"].fillna(pd.Series(year_ends))
+        stated = actions_of(table, action, dates)
+        records[["action", "denies_repair"]] = stated[["action", "denies_repair"]]
+        records["date"] = records["date"].fillna(stated["year_end"])
     elif whole_joints:  # a list of repairs need not say which kind each is
         records["action"] = "repair"
     records["action"] = confirmed(table, records["action"])

@@ -203,14 +203,16 @@ units:
 feature_words:
   weld: [weld, girth weld, girthweld, gw, gwd, gweld, joint, soldadura, junta, solda, soudure, naht, rundnaht,
     schweissnaht, шов, шва, стык, gwan]
-  seam: [seam, sswc, on sw, in sw, on lw, in lw, longitudinal weld, long weld, spiral weld, lwan, swan, costura, soldadura longitudinal,
+  seam: [seam, sswc, on sw, in sw, lw, lsw, on erw, in erw, longitudinal weld, long weld, spiral weld, lwan, swan, costura, soldadura longitudinal,
     solda longitudinal, soudure longitudinale, langsnaht, spiralnaht, продольн*, спиральн*]
   metal_loss: [metal loss, wall loss, ml, melo, deml, sswc, corrosion, corr, cor, corroded, pit, pits, pitting, pitt, gene, axgr, cigr,
     pinh, axsl, cisl, pinhole, erosion, wall thinning, extml, intml, eml, iml, perdida de metal, perdida de espesor,
     perdida metal, perdida de material, picadura*, corrosao, perda de metal, perda de espessura, perda metalica,
     perda de material, perte de metal, perte d epaisseur, manque de metal, piqure*, korrosion*, metallverlust,
     materialverlust, wanddickenverlust, wanddickenminderung, lochfrass, корроз*, потеря металла, потери металла, каверна,
-    язва, питтинг]
+    язва, питтинг, потерей металла]
+  # Metal loss that these name is corrosion even where it is also called the mill's.
+  corroding: [corrosion, corroded, corrosao, korrosion*, корроз*]
   cluster: [cluster, clusters, group, grouping, colony, clus, cls, cocl, mlcl, agrupacion, agrupamiento, grupo, agrupamento, colonia, amas, groupe,
     groupement, gruppe, кластер*, групп*]
   manufacturing: [manufactur*, mfg, mfr, manuf, mill, mian, miac, lamination, lami, inclusion, grinding, grin, spalling,
@@ -224,7 +226,7 @@ feature_words:
   gouge: [gouge, goug, mechanical damage, entalla, sulco, griffure, riefe, риска, задир]
   anomaly: [anomaly, anom, defect, indication, irregularity, anomalia, defecto, defeito, anomalie, defaut, fehler,
     аномали*, дефект*, gwan, lwan, swan]
-  sleeve: [sleeve*, clamp, wslb, wsle, camisa, encamisado, manguito, abrazadera, refuerzo, media cana, bracadeira,
+  sleeve: [sleeve*, petrosleeve, clamp, wslb, wsle, camisa, encamisado, manguito, abrazadera, refuerzo, media cana, bracadeira,
     luva, dupla calha, manchon*, manschette,
     muffe, муфт*]
   wrap: [wrap, wrapped, composite, composite sleeve, clock spring, clockspring, cslb, csle, compuesto, envolvente,
@@ -246,7 +248,7 @@ feature_words:
     треб*, рекоменд*, подлежит]
   girth_weld: [girth weld, girthweld, gw, gwd, gweld, gwan, rundnaht]
   beside_weld: [near gw, near weld, near girth weld, close to weld, adjacent to weld]
-  beside_seam: [near sw, near seam, near seam weld]
+  beside_seam: [near sw, near seam, near seam weld, near lw, near lsw]
   internal: [internal, int, id, inner, inside, intml, iml, interna, interno, interior, interne, interieur*, innen, innere*,
     внутр*, вн]
   external: [external, ext, od, outer, non internal, extml, eml, externa, externo, exterior, externe, exterieur*, aussen,
@@ -271,7 +273,7 @@ feature_words:
 # these or describes the anomaly, and none is a negation, `needed` or `undone`.
 statement_words:
   done: [done, complete, completed, finished, closed, installed, fitted, applied, performed, executed, carried out,
-    in place, existing, under, underneath, beneath, covered, repaired, sleeved, wrapped, rewrapped, clamped, patched,
+    under repair sleeve, under repair clamp, under repair wrap, in place, existing, under, underneath, beneath, covered, repaired, sleeved, wrapped, rewrapped, clamped, patched,
     recoated, coated, replaced, renewed, cut out, cutout, previous, prior, reparado, reparada, encamisado, encamisada, instalad*, recubiert*,
     reemplazad*, realizad*, ejecutad*, completad*, terminad*, bajo, revestid*, substituid*, trocad*, executad*,
     concluid*, sob, repare, reparee, manchonne, manchonnee, pose, posee, installe, installee, remplace, remplacee,
@@ -287,19 +289,29 @@ statement_words:
     plan, planned, planning, pending, schedul*, propos*, await*, waiting, defer*, postpon*, delayed, cancel*, abandon*,
     aborted, rejected, void, hold, open, outstanding, backlog, in progress, ongoing, underway, under way, started,
     ordered, on order, due, overdue, target, deadline, future, forecast, later, next, upcoming, tbd, tba, tbc, budget*,
+    under repair, in repair, on site, is it, was it, has it, weld repair*,
     candidate, consider*, intend*, under review, under evaluation, install, apply, within, asap, urgent*, immediate*, priority,
     temporar*, temp, interim, provisional*, partial*, partly, fail*, leaking, leaks, damaged, disbond*, ineffective,
-    removed, missing, wrong*, unconfirmed, unverified, unknown, unsure, uncertain, assumed, presum*, suspect*, possibl*,
+    removed, missing, wrong*, retirad*, removid*, retire, retiree, entfernt, демонтирован*, unconfirmed, unverified, unknown, unsure, uncertain, assumed, presum*, suspect*, possibl*,
     probabl*, maybe, perhaps, reportedly, alleged*, pendiente, pendente, planificad*, planejad*, programad*, previst*,
     propuest*, anulad*, aplazad*, adiad*, por, a reparar, a reparer, prevoir, prevu*, planifi*, annul*, reporte, en attente, en cours,
     a faire, provisoire, geplant, offen, ausstehend, storniert, verschoben, vorgesehen, provisorisch, план*,
     запланирован*, отмен*, отложен*, подлежит, временн*, ожида*]
+  # A repair that was made and is there no longer, or does not hold.
+  gone: [removed, missing, fail*, leaking, leaks, damaged, disbond*, ineffective, retirad*, removid*, retire, retiree, entfernt,
+    демонтирован*]
+  # In a dig's remark: its figures may not be of the anomaly.
+  unmeasured: [not excavated, not dug, not exposed, not measured, not found, not located, not inspected, unable, no access,
+    inaccessible, cancel*, abandon*, aborted, wrong*, incorrect*, mislocated, estimate*, guess*]
+  seen: [found, present, seen, observed, noted, detected, reported, identified, interaction, interacting, here, nearby]
+  part_way_round: [patch, patched, half sole, wdpb, wdpe]
+  grinding: [grind, ground, grinding, buff*]
   no_work: [monitor*, left, leave, as is, as found, accepted, acceptable, ok, backfill*, back filled, reburied, inspected,
     inspection, examined, assessed, assessment, measured, measurement, only, nde, ndt, ut, exposed, excavated, grind,
     ground, grinding, buff*, blast*, sandblast*, cleaned, verified, confirmed]
   coating: [coating, paint*, fbe, enamel, bitumen, wax, denso, recubrimiento, revestimiento, revestimento, revetement,
     umhullung, изоляци*, покрыти*]
-  tape: [tape, taped, shrink, heatshrink, canusa, wrapped, rewrap*, cinta, fita, bande, schrumpf*, термоусад*, лент*]
+  tape: [field joint, tape, taped, shrink, heatshrink, canusa, wrapped, rewrap*, cinta, fita, bande, schrumpf*, термоусад*, лент*]
   composite: [composite, clock spring, clockspring, carbon, fibre, fiber, fibreglass, fiberglass, structural, compuesto,
     composito, komposit*, композит*]
   citing: [by, see, per, ref, reference, report, wo, work order, voir, ver, siehe, см]
@@ -307,7 +319,8 @@ statement_words:
   link: [a, an, the, in, on, at, of, any, with, associated, sign, signs, evidence, indication, visible, apparent, de, en, em]
   harmless: [deep, deepest, general, isolated, heat, and, was, were, is, are, has, have, been, it, this, already, previously, now, since, during, as, using, w, type,
     b, steel, welded, full, fully, encirclement, pressure containing, bolt on, bolted, compression, epoxy, filled,
-    petrosleeve, permanent*, successful*, new, pipe, section, spool, pup, area, feature, affecting, dig, excavation, field,
+    located, layer*, ply, plies, split, reinforc*, metal, metallic, zone, new pipe, new section, new spool, new pup,
+    new sleeve, new joint, permanent*, successful*, pipe, section, spool, pup, area, feature, affecting, dig, excavation, field,
     site, year, work, action, operator, client, contractor, long, mm, m, ft, q, con, y, el, la, com, e, avec, et, le, mit,
     und, im, в, и, г, году]
 

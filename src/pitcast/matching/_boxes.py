@@ -1,5 +1,7 @@
 """Which boxes on the pipe's surface lie near which. Frames have `start_m`, `end_m`, `clock_deg` and `width_mm`."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,13 @@ from pitcast.geometry import mm_per_degree, wrap_degrees
 BETWEEN_RUNS_M = 0.15
 BETWEEN_RUNS_DEG = 25.0
 """How far apart two aligned runs can place one anomaly: some three times the scatter on the real line."""
+_LONGEST_OVERCALL = 4.0
+_LENGTH_SLACK_MM = 100.0
+
+
+def is_far_longer(length_mm: Any, other_mm: Any) -> Any:
+    """By more than a tool's error, so that it holds corrosion which the other box does not."""
+    return length_mm > _LONGEST_OVERCALL * other_mm + _LENGTH_SLACK_MM
 
 
 def turn_deg(first: pd.DataFrame, second: pd.DataFrame) -> Floats:

@@ -5,6 +5,7 @@ corrosion and is not contradicted by what was read since. A record is repaired i
 """
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -20,11 +21,19 @@ from pitcast.matching.defects import AlignedRuns
 from pitcast.matching.repairs import STRONGEST_FIRST, _covering, first_seen
 
 ADDS_STRENGTH = ("cut_out", "sleeve", "wrap", "repair")
+_CAN_BE_DENIED = ("sleeve", "wrap", "repair")
 _REPAIR_FOLLOWS_DIG = pd.Timedelta(days=90)
 """A repair within this time of a field measurement is of the same excavation."""
 _LONGEST_SLEEVE_M = 40.0
 """Longer than any joint. A sleeve or wrap that long is a typing error, which would clear all that it passes over."""
 _CLAIM = ["part", "repair", "date", "in_place_on", "is_dated", "start_m", "end_m"]
+
+
+@dataclass(frozen=True)
+class Stretches:
+    repaired: pd.DataFrame
+    denied: pd.DataFrame
+    """Where a repair is said to have been removed, or to have failed."""
 
 
 @dataclass(frozen=True)
@@ -36,14 +45,16 @@ class _Line:
 
 
 def repair_credit(
-    known: WithDigs, zones: pd.DataFrame, runs: AlignedRuns, diameter_mm: float, trust: Trust
+    known: WithDigs, stretches: Stretches, runs: AlignedRuns, diameter_mm: float, trust: Trust
 ) -> pd.DataFrame:
     """For each record that is deep, or is its defect's last: `repair` and `repaired_on`; or the `refused_repair`,
     with the `repair_note` that says why, and whether the readings contradict it (`is_contradicted`)."""
     line = _Line(known.records, runs, diameter_mm, trust)
     parts = known.records[known.records["is_last"] | (known.records["depth_pct"] >= ACCOUNTED_PCT)]
-    claims = pd.concat([_by_stretches(parts, zones), _by_words(line, known.sure)], ignore_index=True)
+    by_stretches = _over(parts, stretches.repaired)[[*_CLAIM, "listed_by"]]
+    claims = pd.concat([by_stretches, _by_words(line, known.sure)], ignore_index=True)
     claims = _without_words_for_stretches(_with_repeats_backdated(claims, runs))
+    claims["denied_on"] = _last_denials(line, known.sure, _over(parts, stretches.denied)).reindex(claims["part"]).array
     claims = claims.join(_objections(claims, line))
     credit = _covering(parts, claims[claims["note"].isna()])
     refused = claims.dropna(subset="note").sort_values("is_contradicted", kind="stable")
@@ -64,13 +75,27 @@ def repair_credit(
     return table.astype(dict.fromkeys(("repair", "refused_repair", "repair_note"), "str"))
 
 
-def _by_stretches(parts: pd.DataFrame, zones: pd.DataFrame) -> pd.DataFrame:
+def _over(parts: pd.DataFrame, zones: pd.DataFrame) -> pd.DataFrame:
     part, zone = overlapping(*(each[end].to_numpy() for each in (parts, zones) for end in ("start_m", "end_m")))
-    return zones.iloc[zone].assign(part=parts.index[part])[[*_CLAIM, "listed_by"]]
+    return zones.iloc[zone].assign(part=parts.index[part])
+
+
+def _last_denials(line: _Line, sure: pd.DataFrame, by_stretches: pd.DataFrame) -> pd.Series:
+    """By part, the last day on which it was said to have no sound repair. A denial with no date is the last word."""
+    denying = line.records[line.records["denies_repair"]]
+    by_words = _spoken_for(denying.index, sure, line).join(denying["measured_on"].rename("date"), on="said")
+    denials = pd.concat([by_words[["part", "date"]], by_stretches[["part", "date"]]])
+    return denials["date"].fillna(pd.Timestamp(date.max)).astype("M8[s]").groupby(denials["part"].to_numpy()).max()
+
+
+def _spoken_for(said: pd.Index, sure: pd.DataFrame, line: _Line) -> pd.DataFrame:
+    """Each `part` that each record `said` speaks for: a comment its own, and a dig those that it is surely of too."""
+    speakers = pd.concat([pd.DataFrame({"said": said, "record": said}), sure.rename(columns={"dig": "said"})])
+    speakers = speakers[speakers["said"].isin(said)]
+    return speakers.merge(reach(speakers["record"].unique(), line.records, line.diameter_mm))
 
 
 def _by_words(line: _Line, sure: pd.DataFrame) -> pd.DataFrame:
-    """A comment speaks for its own record, and a dig's action for its own and those that it is surely of."""
     records = line.records
     said = records[records["said_repair"].notna()]
     run_days = records["measured_on"][said.index]
@@ -89,14 +114,8 @@ def _by_words(line: _Line, sure: pd.DataFrame) -> pd.DataFrame:
             "is_later_remark": is_after_the_run,
         }
     )
-    speakers = pd.concat(
-        [pd.DataFrame({"said": said.index, "record": said.index}), sure.rename(columns={"dig": "said"})]
-    )
-    speakers = speakers[speakers["said"].isin(said.index)]
-    reached = speakers.merge(reach(speakers["record"].unique(), records, line.diameter_mm))
-    return reached.join(statements, on="said").assign(start_m=-np.inf, end_m=np.inf)[
-        [*_CLAIM, *statements.columns[-2:]]
-    ]
+    claims = _spoken_for(said.index, sure, line).join(statements, on="said").assign(start_m=-np.inf, end_m=np.inf)
+    return claims[[*_CLAIM, "listed_by", "is_later_remark"]]
 
 
 def reach(labels: np.ndarray, records: pd.DataFrame, diameter_mm: float) -> pd.DataFrame:
@@ -156,6 +175,10 @@ def _objections(claims: pd.DataFrame, line: _Line) -> pd.DataFrame:
     is_listed_after = is_listed_after.where(claims["is_dated"], part["measured_on"] >= newest_day)
     is_dug_after = is_field & (part["measured_on"] > claims["in_place_on"] + _REPAIR_FOLLOWS_DIG)
     is_too_long = (claims["end_m"] - claims["start_m"]).between(_LONGEST_SLEEVE_M, np.inf, inclusive="neither")
+    is_before_denial = (claims["date"] < claims["denied_on"]) | (
+        ~claims["is_dated"] & (claims["date"] == claims["denied_on"])
+    )
+    is_denied = claims["denied_on"].notna() & (is_before_denial | is_undated)
     doubts = {
         "it is dated after `assessed_on`": ~line.trust.has_passed(claims["date"]),
         "the listing dates it after its own run": claims["is_later_remark"].eq(True),
@@ -169,6 +192,7 @@ def _objections(claims: pd.DataFrame, line: _Line) -> pd.DataFrame:
         "it has no date, and the anomaly is still listed": is_cut_out & is_listed_after,
         "the anomaly has deepened under it": ~is_cut_out & (claims["in_place_on"] <= grown["since"] + grace),
         "it has no date, and the anomaly may have deepened under it": ~is_cut_out & is_undated & grown["since"].notna(),
+        "a later record says that it is not there, or has failed": is_denied & claims["repair"].isin(_CAN_BE_DENIED),
         "a crew has since measured the anomaly on bare pipe": claims["repair"].isin(ADDS_STRENGTH) & is_dug_after,
     }
     objections = doubts | contradictions

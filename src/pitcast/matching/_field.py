@@ -11,9 +11,9 @@ import pandas as pd
 
 from pitcast._tolerances import SCATTERS_PER_TOLERANCE, explained_change_pct
 from pitcast.arrays import best_in_group
-from pitcast.matching._boxes import half_width_deg, lies_within, near_pairs, turn_deg
+from pitcast.matching._boxes import half_width_deg, is_far_longer, lies_within, near_pairs, turn_deg
 from pitcast.matching._frame import NewestFrame
-from pitcast.matching._records import METAL_LOSS, SAID, Trust
+from pitcast.matching._records import METAL_LOSS, SAID, Trust, vendors_flags
 from pitcast.matching.clusters import components
 
 SURE_WITHIN_M = 0.12
@@ -26,12 +26,9 @@ _CLEAR_LEAD = 2 * np.log(20)
 _COPIED_WITHIN_M = 0.01
 _COPIED_WITHIN_DEG = 1.0
 """A position this close was copied from the listing, and so names its row."""
-_LONGEST_OVERCALL = 4.0
-_LENGTH_SLACK_MM = 100.0
-"""A listed box more than four times the field's length, and this much more, holds corrosion that was not measured."""
 _DIGS_FOR_AN_OFFSET = 5
 """So many matched digs show whether the crew's tape and the odometer differ throughout."""
-_INHERITED = ["surface", "wall_mm", "listed_wall_mm", "smys_mpa", "joint", "cause", "defect", *SAID]
+_INHERITED = ["wall_mm", "listed_wall_mm", "smys_mpa", "joint", "cause", "defect"]
 
 
 @dataclass(frozen=True)
@@ -47,9 +44,11 @@ def add_digs(
 ) -> WithDigs:
     field = _placed(digs, listed, frame, trust).set_axis(len(listed) + np.arange(len(digs)))
     candidates = listed[listed["cause"].isin(METAL_LOSS)]
-    nearest = surely_of(field, candidates, diameter_mm)
+    believed = field[~digs["is_doubted"].to_numpy()]
+    nearest = surely_of(believed, candidates, diameter_mm)
     nearest = nearest[~_outgrows_a_static_loss(field.loc[nearest.index], listed.loc[nearest])]
-    covered = _covered(field, candidates, diameter_mm)
+    faces = believed["surface"].fillna(listed["surface"][nearest].set_axis(nearest.index))
+    covered = _covered(believed.assign(surface=faces), candidates, diameter_mm)
     sure = pd.concat([nearest.rename_axis("dig").reset_index(name="record"), covered]).drop_duplicates()
     deepest = covered.assign(depth_pct=listed["depth_pct"][covered["record"]].to_numpy())
     deepest = deepest.sort_values("depth_pct", ascending=False, kind="stable").drop_duplicates("dig")
@@ -68,7 +67,9 @@ def surely_of(measured: pd.DataFrame, candidates: pd.DataFrame, diameter_mm: flo
     candidates = candidates[candidates["counts"] | candidates["is_vendors_cluster"]]
     spots = measured.assign(start_m=measured["anchor_m"], end_m=measured["anchor_m"], width_mm=0.0)
     own, other = near_pairs(spots, candidates, diameter_mm, 2 * SURE_WITHIN_M, 2 * SURE_WITHIN_DEG)
-    pairs = _distances(measured.iloc[own], candidates.iloc[other], diameter_mm)
+    faces = {"measured": measured["surface"].array.take(own), "listed": candidates["surface"].array.take(other)}
+    is_one_face = pd.DataFrame(faces).pipe(lambda pair: pair.isna().any(axis=1) | (pair["measured"] == pair["listed"]))
+    pairs = _distances(measured.iloc[own[is_one_face]], candidates.iloc[other[is_one_face]], diameter_mm)
     # A defect that the named run lists is known by that run's rows; a cluster whose members count, by those.
     is_named = pairs.groupby(["measured", "defect"])["is_same_run"].transform("any")
     pairs = pairs[pairs["is_same_run"] | (pairs["is_last"] & ~is_named)]
@@ -93,7 +94,6 @@ def _distances(measured: pd.DataFrame, listed: pd.DataFrame, diameter_mm: float)
     along_m = np.minimum(from_point_m, from_middle_m)
     turned_deg = turn_deg(measured, listed)
     around_deg = np.maximum(turned_deg - half_width_deg(listed, diameter_mm), 0)
-    longest_mm = _LONGEST_OVERCALL * measured["length_mm"].to_numpy() + _LENGTH_SLACK_MM
     is_copied = (from_point_m <= _COPIED_WITHIN_M) & (turned_deg <= _COPIED_WITHIN_DEG)
     cost = (along_m / _PLACING_SCATTER_M) ** 2 + (around_deg / _PLACING_SCATTER_DEG) ** 2
     return pd.DataFrame(
@@ -104,14 +104,14 @@ def _distances(measured: pd.DataFrame, listed: pd.DataFrame, diameter_mm: float)
             "is_same_run": is_same_run,
             "is_copied": is_copied,
             "is_close": (along_m <= SURE_WITHIN_M) & (around_deg <= SURE_WITHIN_DEG),
-            "is_as_long": ~(listed["length_mm"].to_numpy() > longest_mm),
+            "is_as_long": ~is_far_longer(listed["length_mm"].to_numpy(), measured["length_mm"].to_numpy()),
             "cost": np.where(is_copied, -1.0, cost),
         }
     )
 
 
 def _covered(field: pd.DataFrame, candidates: pd.DataFrame, diameter_mm: float) -> pd.DataFrame:
-    """The named run's records that lie wholly inside the box that the crew measured."""
+    """The named run's records that lie wholly inside the box that the crew measured, on the same face of the wall."""
     own, other = near_pairs(field, candidates, diameter_mm, around_deg=_PLACING_SCATTER_DEG)
     boxes = field.iloc[own]
     listed = candidates.iloc[other]
@@ -120,6 +120,7 @@ def _covered(field: pd.DataFrame, candidates: pd.DataFrame, diameter_mm: float) 
         lies_within(listed, boxes, _COPIED_WITHIN_M)
         & (turn_deg(boxes, listed) <= reach_deg)
         & (boxes["run"].to_numpy() == listed["run"].to_numpy())
+        & (boxes["surface"].fillna("external").to_numpy() == listed["surface"].fillna("external").to_numpy())
         & boxes["clock_deg"].notna().to_numpy()
         & (listed["clock_deg"].notna() & listed["length_mm"].notna() & (listed["cause"] == "corrosion")).to_numpy()
         # A box that is hardly longer than the doubt about its place holds nothing for sure.
@@ -156,7 +157,8 @@ def _placed(digs: pd.DataFrame, listed: pd.DataFrame, frame: NewestFrame, trust:
         places.loc[own.index, "sure_m"] = runs.carry_surely(survey.name, centre_m)
     start_m = places["centre_m"] - half_m
     end_m = places["centre_m"] + half_m
-    return digs[["run", "row", "depth_pct", "length_mm", "width_mm"]].assign(
+    return digs[["run", "row", "depth_pct", "length_mm", "width_mm", "surface", "denies_repair"]].assign(
+        **vendors_flags(digs),
         source="field",
         order=len(runs.surveys),
         measured_on=digs["date"],
@@ -188,14 +190,15 @@ def _tape_offset_m(digs: pd.DataFrame, listed: pd.DataFrame) -> float:
 
 
 def _as_listed(field: pd.DataFrame, listed: pd.DataFrame, frame: NewestFrame) -> pd.DataFrame:
-    """What the crew did not measure stays as the tool gave it. A dig that measured nothing is no measurement."""
-    has_length = field["length_mm"].notna()
+    """What the crew did not measure stays as the tool gave it. Without a depth, only a greater length counts."""
     has_depth = field["depth_pct"].notna()
+    has_length = field["length_mm"].notna() & (has_depth | ~(field["length_mm"] <= listed["length_mm"]))
     start_m = field["start_m"].where(has_length, listed["start_m"])
     end_m = field["end_m"].where(has_length, listed["end_m"])
     return field.assign(
         **{name: listed[name] for name in _INHERITED},
-        **{name: field[name].fillna(listed[name]) for name in ("length_mm", "width_mm", "clock_deg")},
+        **{name: field[name].fillna(listed[name]) for name in ("length_mm", "width_mm", "clock_deg", "surface")},
+        **{name: field[name] | listed[name] for name in SAID},
         depth_pct=field["depth_pct"].fillna(listed["depth_pct"].where(has_length)),
         tolerance_pct=field["tolerance_pct"].where(has_depth, listed["tolerance_pct"]),
         depth_with_tolerance_pct=listed["depth_with_tolerance_pct"].mask(has_depth),
@@ -220,7 +223,6 @@ def _as_finds(field: pd.DataFrame, last_defect: int, frame: NewestFrame, diamete
     number = pd.Series(pd.factorize(place.where(is_corroded))[0] + 1, field.index)
     newest = frame.runs.newest
     return field.assign(
-        **dict.fromkeys(SAID, False),
         cause="corrosion",
         defect=(last_defect + number).where(is_corroded, 0),
         joint=frame.joints(field),

@@ -23,7 +23,7 @@ _TOUCHES = {"said_in_dent": "dent", "said_on_seam": "seam", "said_on_girth_weld"
 _KEPT = [
     *("run", "row", "order", "cause", "defect", "counts", "lead_row", "cluster_row", "is_placed", "clock_deg"),
     *("depth_pct", "tolerance_pct", "depth_with_tolerance_pct", "length_mm", "width_mm", "surface", "wall_mm"),
-    *("listed_wall_mm", "smys_mpa", "comment", "repair_year", "is_depth_absolute"),
+    *("listed_wall_mm", "smys_mpa", "comment", "repair_year", "is_depth_absolute", "denies_repair"),
 ]
 
 
@@ -108,6 +108,7 @@ def _as_records(sightings: pd.DataFrame) -> pd.DataFrame:
     records = records.assign(
         **vendors_flags(sightings),
         is_depth_absolute=records["is_depth_absolute"].eq(True),
+        denies_repair=records["denies_repair"].eq(True),
         is_vendors_cluster=sightings["kind"] == "cluster",
         said_repair=sightings["repair"],
         listed_m=sightings["distance_m"],

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from pitcast.matching._credit import Stretches
 from pitcast.matching._field import add_digs
 from pitcast.matching._frame import NewestFrame
 from pitcast.matching._pipe import pipe_by_joint
@@ -15,7 +16,7 @@ from pitcast.matching.clusters import cluster_anomalies
 from pitcast.matching.defects import AlignedRuns, Pair, deepest_of, last_sightings, link_sightings
 from pitcast.matching.dig_types import label_digs
 from pitcast.matching.digs import match_digs
-from pitcast.matching.repairs import _dated_zones
+from pitcast.matching.repairs import _dated_zones, _denied_zones
 from pitcast.matching.status import _of_defects, _of_digs, _of_records
 from pitcast.matching.verdicts import link_with_verdicts
 from pitcast.matching.welds import number_welds
@@ -60,8 +61,9 @@ def match_line(
     sightings = in_newest_frame(sightings, frame)
     dug = label_digs(_with_defects(digs, runs, sightings), runs.surveys, rule, diameter_mm)
     zones = _dated_zones(runs.surveys, repairs, runs.carry_surely)
+    stretches = Stretches(zones, _denied_zones(repairs, runs.carry_surely))
     known = add_digs(tool_records(sightings, frame, diameter_mm, trust), dug, frame, diameter_mm, trust)
-    records = _of_records(known, dug, zones, runs, diameter_mm, trust)
+    records = _of_records(known, dug, stretches, runs, diameter_mm, trust)
     boxes = _clustered(last_sightings(sightings), runs, diameter_mm, rule)
     defects = _defects(boxes, records).join(_of_defects(records, runs), on="defect")
     repaired = records.loc[(records["source"] == "tool") & records["repair"].notna(), ["run", "row"]]
@@ -109,8 +111,12 @@ def _with_defects(digs: pd.DataFrame | None, runs: AlignedRuns, sightings: pd.Da
         sizes = dict.fromkeys(("distance_m", "depth_pct", "length_mm", "width_mm", "clock_deg"), float)
         types = {"row": int, "run": "str", "date": "M8[s]", "action": "str", **sizes}
         digs = pd.DataFrame(columns=list(types)).astype(types)
+    remarks = digs.reindex(columns=["surface", "is_doubted", "denies_repair"])  # which a caller's own table may lack
+    digs = digs.assign(surface=remarks.pop("surface").astype("str"), **remarks.eq(True))
     listed = sightings[["run", "row", "defect"]].rename(columns={"row": "anomaly_row"}).astype({"defect": "Int64"})
-    return match_digs(digs, runs.surveys).merge(listed, on=["run", "anomaly_row"], how="left")
+    matched = match_digs(digs, runs.surveys)
+    matched.loc[matched["is_doubted"], ["anomaly_row", "probability"]] = None
+    return matched.merge(listed, on=["run", "anomaly_row"], how="left")
 
 
 def _clustered(last: pd.DataFrame, runs: AlignedRuns, diameter_mm: float, rule: InteractionRule) -> pd.DataFrame:

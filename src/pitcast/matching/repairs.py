@@ -55,10 +55,23 @@ def _dated_zones(
     types = {"start_m": float, "end_m": float, "repair": "str", "date": "M8[s]", "in_place_on": "M8[s]"}
     types |= {"is_dated": bool, "listed_by": "str"}
     every = pd.concat(zones, ignore_index=True)[["run", *types]].astype(types)
-    for run, own in every.groupby("run"):
+    return _on_newest_odometer(every, carry).dropna(subset="repair")
+
+
+def _denied_zones(repairs: pd.DataFrame | None, carry: Callable[[str, Floats], Floats]) -> pd.DataFrame:
+    """`start_m`, `end_m` and `date` of the rows that say that a repair was removed or has failed."""
+    types = {"distance_m": float, "end_m": float, "date": "M8[s]"}
+    rows = (pd.DataFrame() if repairs is None else repairs).reindex(columns=["run", "denies_repair", *types])
+    denied = rows.loc[rows["denies_repair"].eq(True), ["run", *types]].astype(types)
+    return _on_newest_odometer(denied.rename(columns={"distance_m": "start_m"}), carry)
+
+
+def _on_newest_odometer(zones: pd.DataFrame, carry: Callable[[str, Floats], Floats]) -> pd.DataFrame:
+    carried = zones.drop(columns="run")
+    for run, own in zones.groupby("run"):
         ends = [carry(str(run), own[end].to_numpy(float)) for end in ("start_m", "end_m")]
-        every.loc[own.index, ["start_m", "end_m"]] = np.sort(np.column_stack(ends), axis=1)
-    return every.dropna(subset=["start_m", "end_m", "repair"]).drop(columns="run")
+        carried.loc[own.index, ["start_m", "end_m"]] = np.sort(np.column_stack(ends), axis=1)
+    return carried.dropna(subset=["start_m", "end_m"])
 
 
 def _listed_zones(survey: Survey) -> pd.DataFrame:

@@ -5,10 +5,12 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast._released import retired
-from pitcast.matching._credit import named, reach, repair_credit
+from pitcast._tolerances import ACCOUNTED_PCT
+from pitcast.matching._credit import Stretches, named, reach, repair_credit
+from pitcast.matching._earlier import unexplained_growth
 from pitcast.matching._field import SURE_WITHIN_M, WithDigs
 from pitcast.matching._pipe import is_split_since
-from pitcast.matching._records import Trust
+from pitcast.matching._records import STATIC_LOSSES, Trust
 from pitcast.matching.defects import AlignedRuns
 from pitcast.matching.repairs import STRONGEST_FIRST
 
@@ -19,19 +21,25 @@ _REMEASURED_WITHIN_PCT = 3.0
 
 
 def _of_records(
-    known: WithDigs, digs: pd.DataFrame, zones: pd.DataFrame, runs: AlignedRuns, diameter_mm: float, trust: Trust
+    known: WithDigs, digs: pd.DataFrame, stretches: Stretches, runs: AlignedRuns, diameter_mm: float, trust: Trust
 ) -> pd.DataFrame:
     """The records with their repair credit and these. `is_current`: it is the best that is known of its corrosion.
     `replaced_by`: the row of the dig that has taken its place. `unsure_dig`: the row of one that may be of it.
-    `known_as`: the defect that stands for it now. `is_relaid`: its pipe looks replaced."""
-    records = known.records.join(repair_credit(known, zones, runs, diameter_mm, trust))
+    `known_as`: the defect that stands for it now. `is_relaid`: its pipe looks replaced. `grown_from_pct`: what a deep
+    loss that is listed as not growing read before."""
+    records = known.records.join(repair_credit(known, stretches, runs, diameter_mm, trust))
     records["is_contradicted"] = records["is_contradicted"].eq(True)
-    records["replaced_by"] = _replacing_digs(records, known.sure, diameter_mm, trust)
+    with_depth = known.sure[records["row"][known.sure["dig"]].isin(digs["row"][digs["depth_pct"].notna()]).to_numpy()]
+    records["replaced_by"] = _replacing_digs(records, with_depth, diameter_mm, trust)
     records["is_current"] = records["is_last"] & records["replaced_by"].isna()
     records = _with_clusters_following(records)
     records["known_as"] = _known_as(records)
     records["is_relaid"] = _is_relaid(records, runs)
     records["crosses_weld"] = runs.newest._crosses_weld(records["start_m"].to_numpy(), records["end_m"].to_numpy())
+    static = records[
+        records["is_current"] & records["cause"].isin(STATIC_LOSSES) & (records["depth_pct"] >= ACCOUNTED_PCT)
+    ]
+    records["grown_from_pct"] = unexplained_growth(static, records, runs, diameter_mm, trust)["then_pct"]
     records["unsure_dig"] = _unsure_digs(records, known.sure, digs)
     return records
 

@@ -3,8 +3,9 @@
 import pandas as pd
 
 from pitcast._tolerances import ACCOUNTED_PCT, explained_change_pct
+from pitcast.matching._boxes import BETWEEN_RUNS_DEG, BETWEEN_RUNS_M, is_far_longer, near_pairs
 from pitcast.matching._earlier import readings_of
-from pitcast.matching._records import METAL_LOSS, STATIC_LOSSES
+from pitcast.matching._records import METAL_LOSS
 
 
 def queries(records: pd.DataFrame, newest: str, diameter_mm: float) -> pd.Series:
@@ -12,11 +13,16 @@ def queries(records: pd.DataFrame, newest: str, diameter_mm: float) -> pd.Series
     deep = records[(records["depth_pct"] >= ACCOUNTED_PCT) & records["can_fail"]]
     current = deep[deep["is_current"]]
     of_newest = records[(records["source"] == "tool") & (records["run"] == newest)]
+    in_field = records[(records["source"] == "field") & records["is_current"] & records["can_fail"]]
+    cracked_in_field = in_field[in_field["said_cracked"]]
     asked = [
         _falls(deep, records),
         _vanished(current[(current["source"] == "tool") & (current["run"] != newest)], of_newest, diameter_mm),
-        _growing_though_static(current, records),
+        _shrunk(deep, records, diameter_mm),
+        _larger_than_dug(records),
+        _growing_though_static(current),
         _same_for(current[current["is_contradicted"]], "The repair on record does not fit the readings"),
+        _same_for(cracked_in_field, "The crew reports cracking, which pitcast cannot assess"),
         _same_for(
             current[current["said_cracked"] | ~current["cause"].isin((*METAL_LOSS, "dent"))],
             "It is cracked, or is not listed as metal loss, which pitcast cannot assess",
@@ -64,12 +70,31 @@ def _vanished(older: pd.DataFrame, of_newest: pd.DataFrame, diameter_mm: float) 
     return ("It read " + _read(older) + outcome)[~is_stood_for]
 
 
-def _growing_though_static(current: pd.DataFrame, records: pd.DataFrame) -> pd.Series:
-    static = current[current["cause"].isin(STATIC_LOSSES) & (current["source"] == "tool")]
-    earlier = records[records["defect"].isin(static["defect"]) & ~records["is_last"]].sort_values("depth_pct")
-    then = earlier.drop_duplicates("defect", keep="last").set_index("defect").reindex(static["defect"])
-    then = then.set_axis(static.index)
-    has_grown = static["depth_pct"] - then["depth_pct"] > explained_change_pct(
-        static["tolerance_pct"], then["tolerance_pct"]
-    )
-    return ("It is not listed as corrosion, yet it read " + _read(then) + " and " + _read(static))[has_grown]
+def _growing_though_static(current: pd.DataFrame) -> pd.Series:
+    grown = current[current["grown_from_pct"].notna() & (current["source"] == "tool")]
+    before = grown["grown_from_pct"].map("{:.0f}% at most".format).astype("str")
+    return "It is not listed as corrosion, yet it read " + before + " before, and " + _read(grown)
+
+
+def _shrunk(deep: pd.DataFrame, records: pd.DataFrame, diameter_mm: float) -> pd.Series:
+    """A long box of which the later runs list only a small part, in however many pieces."""
+    earlier = deep[~deep["is_last"] & (deep["source"] == "tool") & deep["counts"]]
+    later = records[records["is_last"] & records["cause"].isin(METAL_LOSS)]
+    own, other = near_pairs(earlier, later, diameter_mm, BETWEEN_RUNS_M, BETWEEN_RUNS_DEG)
+    pieces = later.iloc[other].set_axis(earlier.index[own])
+    now_mm = pieces["length_mm"].groupby(level=0).sum().reindex(earlier.index)
+    is_settled = (~pieces["can_fail"] | (pieces["source"] != "tool")).groupby(level=0).any().reindex(earlier.index)
+    has_shrunk = is_far_longer(earlier["length_mm"], now_mm) & is_settled.eq(False)
+    then = earlier["length_mm"].map(" and {:.0f} mm long, of which only ".format).astype("str")
+    words = "It read " + _read(earlier) + then + now_mm.map("{:.0f} mm is listed since".format).astype("str")
+    return words[has_shrunk]
+
+
+def _larger_than_dug(records: pd.DataFrame) -> pd.Series:
+    """The dig's sizes stand for a recoated anomaly, but a later run is the only check that the recoat has held."""
+    digs = records[records["source"] == "field"].set_index("row")
+    replaced = records[records["replaced_by"].notna() & records["can_fail"] & (records["source"] == "tool")]
+    dig = digs.reindex(replaced["replaced_by"]).set_axis(replaced.index)
+    is_larger = (replaced["depth_pct"] > dig["depth_pct"]) | (replaced["length_mm"] > dig["length_mm"])
+    words = "It read " + _read(replaced) + ", larger than the dig that recoated it had measured"
+    return words[is_larger & (replaced["measured_on"] > dig["measured_on"])]

@@ -14,6 +14,8 @@ from pitcast.matching._records import SAID, Trust
 _PROBE_MM = 25.0
 """The length of wall that a probe reads. It cannot speak for a box that is many times as long."""
 _SCATTERS_OF_A_JUMP = 3.0
+_LEAST_LOSS_PCT = 2.0
+"""A sensor that reads less is on sound wall or is not working, so it says nothing of the pit."""
 _OF_THE_PIT = [
     *(
         "defect",
@@ -54,6 +56,7 @@ class SensorDepths:
         found = summary.iloc[0]
         near_defect = None if pd.isna(found["defect"]) else int(found["defect"])
         wall_mm = readings["wall_mm"].iloc[0]
+        readings = readings[readings["date"] <= pd.Timestamp(found["last_read"])]
         return cls(
             name, distance_m, clock_deg, wall_mm, readings, found["depth_pct"], found["scatter_pct"], near_defect
         )
@@ -80,12 +83,14 @@ def with_sensor(
         depth_pct=np.clip(_last_depth_pct(sensor, last["depth_pct"]), 0, 100),
         tolerance_pct=SCATTERS_PER_TOLERANCE * sensor.scatter_pct,
         **dict.fromkeys(("counts", "is_last", "is_current"), True),
-        **dict.fromkeys(("is_vendors_cluster", "is_depth_absolute", "is_relaid", "is_contradicted"), False),
+        **dict.fromkeys(("is_vendors_cluster", "is_depth_absolute", "denies_repair"), False),
+        **dict.fromkeys(("is_relaid", "is_contradicted"), False),
     )
     if len(hosts):
         record = _on_its_pit(record, hosts.set_axis(record.index))
     is_in_time = trust.has_passed(record["measured_on"]).all() & (hosts["measured_on"] <= last["date"])
-    replaced = hosts.index[is_in_time & (hosts["source"] == "tool") & hosts.index.isin(sure)]
+    reads_a_pit = sensor.filtered_pct > _LEAST_LOSS_PCT
+    replaced = hosts.index[is_in_time & reads_a_pit & (hosts["source"] == "tool") & hosts.index.isin(sure)]
     earlier = sensor.readings[sensor.readings["row"] != last["row"]]
     history = record.iloc[np.zeros(len(earlier), dtype=int)].assign(
         row=earlier["row"].to_numpy(),
@@ -113,6 +118,7 @@ def _spot(sensor: SensorDepths, joints: pd.DataFrame, new_defect: int) -> pd.Dat
             "defect": new_defect,
             "joint": joints["joint"].array.take(place),
             "is_placed": True,
+            "surface": pd.array([None], dtype="str"),
             "wall_mm": sensor.wall_mm,
             "clock_deg": np.nan if sensor.clock_deg is None else sensor.clock_deg,
             **dict.fromkeys(("anchor_m", "distance_m", "start_m", "end_m"), sensor.distance_m),
