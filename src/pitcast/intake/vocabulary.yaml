@@ -46,7 +46,7 @@ header_words:
   surface: [surface, surf, side, id od, od id, int ext, ext int, i e, internal external, external internal, radial,
     wall side, rad pos, superficie, lado, cara, face, cote, peau, oberflache, oberflaeche, seite, wandseite, innen aussen,
     поверхност*, сторона]
-  internal: [internal, int, interno, interna, interne, innen, внутр*]
+  internal: [internal, non external, int, interno, interna, interne, innen, внутр*]
   external: [external, ext, externo, externa, externe, aussen, наруж*, внеш*]
   tolerance: [tolerance, tol, accuracy, tolerancia, toleranz, genauigkeit, precision, погрешност*, допуск]
   with: [with, plus, incl, including, con, com, avec, mit, inkl, с учетом]
@@ -249,7 +249,7 @@ feature_words:
   girth_weld: [girth weld, girthweld, gw, gwd, gweld, gwan, rundnaht]
   beside_weld: [near gw, near weld, near girth weld, close to weld, adjacent to weld]
   beside_seam: [near sw, near seam, near seam weld, near lw, near lsw]
-  internal: [internal, int, id, inner, inside, intml, iml, interna, interno, interior, interne, interieur*, innen, innere*,
+  internal: [internal, non external, int, id, inner, inside, intml, iml, interna, interno, interior, interne, interieur*, innen, innere*,
     внутр*, вн]
   external: [external, ext, od, outer, non internal, extml, eml, externa, externo, exterior, externe, exterieur*, aussen,
     aussere*, наруж*, внеш*, нар]
