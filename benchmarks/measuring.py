@@ -7,6 +7,8 @@ import warnings
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from pitcast.notes import Note
 from pitcast.simulate.line import simulate_line
 from pitcast.simulate.scenario import DEFAULT_TOOLS, Scenario
@@ -38,6 +40,16 @@ def line_of(anomalies, per_joint=2.5, digs=0, **settings):
     return simulate_line(
         Scenario(pits=round(anomalies / 0.64), joints=round(anomalies / per_joint), tools=tools, **settings)
     )
+
+
+def timings(results):
+    """The `benchmark` row of each job, with its `rule`."""
+    jobs = []
+    for folder in results.rglob("benchmarks"):
+        for path in folder.rglob("*.tsv"):
+            rule = path.relative_to(folder).parts[0].removesuffix(".tsv")
+            jobs.append(pd.read_csv(path, sep="\t").assign(rule=rule))
+    return pd.concat(jobs, ignore_index=True)
 
 
 def field_data():

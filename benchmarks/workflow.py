@@ -1,31 +1,29 @@
 """The whole job, from vendors' files to the report, by the clock. It needs the machine to itself."""
 
-import re
 import subprocess
 import sys
 import tempfile
 import time
 from collections import Counter
 from contextlib import suppress
-from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
 import psutil
 import yaml
 
-from benchmarks.measuring import field_data, line_of
-from pitcast.cli.transcript import jobs_in
+from benchmarks.measuring import field_data, line_of, timings
 from pitcast.simulate.files import write_study
 from pitcast.simulate.line import simulate_line
 from pitcast.simulate.plant import write_circuit
 from pitcast.simulate.scenario import Scenario
-from tests.commands import BIN, pitcast
+from tests.commands import BIN, jobs_run, pitcast
 
 STAGES = {
     "intake": "read_listing",
     "match": "match_run link_defects divide_line",
     "calibrate and classify": "calibrate_tools classify_anomalies",
+    "register": "register_defects assess_register",
     "growth": "fit_line_growth fit_growth gather_growth judge_growth",
     "reliability": "assess_anomalies estimate_reliability roll_up",
     "plan": "plan_digs",
@@ -48,18 +46,12 @@ def run(study):
 
 
 def seconds_by_stage(study):
-    log, seconds = (study.parent / ".snakemake" / "pitcast.log").read_text(), Counter()
-    for pattern, sign in (
-        (r"\[(.{24})\]\nlocal\w+ (\w+):", -1),
-        (r"\[(.{24})\]\nFinished jobid: \d+ \(Rule: (\w+)", 1),
-    ):
-        for stamp, rule in re.findall(pattern, log):
-            seconds[rule] += sign * int(datetime.strptime(stamp, "%a %b %d %H:%M:%S %Y").timestamp())
-    return ", ".join(f"{stage} {sum(seconds[rule] for rule in rules.split())}" for stage, rules in STAGES.items())
+    seconds = timings(study.parent / "results").groupby("rule")["s"].sum()
+    return ", ".join(f"{stage} {seconds.reindex(rules.split()).sum():.0f}" for stage, rules in STAGES.items())
 
 
 def jobs_of(study):
-    return Counter(job.rule for job in jobs_in((study.parent / ".snakemake" / "pitcast.log").read_text()))
+    return Counter(job.rule for job in jobs_run(study))
 
 
 def sweep(folder):

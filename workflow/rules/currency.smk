@@ -1,5 +1,5 @@
-# Which jobs are due. That follows from the records beside the results, and from nothing that Snakemake keeps: every input
-# is `ancient`, Snakemake's other triggers are off, and a job whose record does not hold is forced.
+# Which jobs are due. That follows from the records beside the results, and from nothing that Snakemake keeps: a job's
+# inputs are `ancient`, Snakemake's other triggers are off, and a job whose record does not hold is forced.
 
 from dataclasses import asdict
 
@@ -41,7 +41,16 @@ def would_be_made_from(rule, **job):
 
 
 @cache
-def judge(rule, **job):
+def records_before(rule, **job):
+    """Those of every job that this one follows, however far back."""
+    records = set()
+    for earlier, its_job in jobs_before(rule, **job):
+        records |= {output_of(earlier, "record", its_job), *records_before(earlier, **its_job)}
+    return sorted(records)
+
+
+@cache
+def is_due(rule, **job):
     own = workflow.get_rule(rule)
     outputs = {name: filled_in(pattern, job) for name, pattern in own.output.items()}
     record = outputs.pop("record")
@@ -52,19 +61,23 @@ def judge(rule, **job):
     if CALLER != "snakemake" or (cause and cause.words not in (NO_RESULT, UPSTREAM)):
         state = f"is due, because {cause.words}" if cause else "is current"
         logger.info(f"{' '.join([rule, *job.values()])} {state}.", extra={"pitcast": event})
+    return cause is not None
 
 
 class if_out_of_date:
-    """An input of no files, by which Snakemake has each job judged as it enters the graph."""
+    """The input by which each job is judged as it enters the graph. A current job gets no files from it.
+
+    Snakemake does not ask whether a job is forced once any job before it is to run. So a due job also gets the records of
+    all of those, as ordinary inputs, and whichever of them runs sets it off.
+    """
 
     def __init__(self, rule):
         self.rule = rule
 
     def __call__(self, wildcards):
         workflow.dag_settings.rerun_triggers = frozenset()  # these settings do not exist before the graph is built
-        if not workflow.remote_exec:
-            judge(self.rule, **dict(sorted(wildcards.items())))
-        return []
+        job = dict(sorted(wildcards.items()))
+        return records_before(self.rule, **job) if not workflow.remote_exec and is_due(self.rule, **job) else []
 
 
 def made_from(rule):

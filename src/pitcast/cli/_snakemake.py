@@ -68,6 +68,12 @@ class Course:
             self.done = event["done"]
             self.total = event["total"]
 
+    @property
+    def passed_over(self) -> list[str]:
+        """The rules of jobs that were judged to be due, and that Snakemake did not start."""
+        started = {json.dumps([job.rule, job.wildcards], sort_keys=True) for job in self.jobs}
+        return [event["rule"] for key, event in self._due.items() if event["cause"] and key not in started]
+
     @staticmethod
     def _job(event: dict[str, Any], judged: dict[str, Any] | None) -> DueJob:
         """A job that waits for its line's segments has not been judged yet."""

@@ -39,6 +39,11 @@ def run_study(
         again = _follow(call, "again", is_shown)
         if again.exit_code:
             raise InputError("\n".join(dict.fromkeys([*failed.values(), *failures(again, call.folder).values()])))
+    elif course.passed_over and not (is_dry or extra):
+        raise InputError(
+            f"Snakemake did not run the job to {WORDS[course.passed_over[0]]}, so the results are not current. Check "
+            "the profile for options that leave jobs out."
+        )
     if is_dry:
         clearing = [f"Would clear away {each}, because what it is of has left the study." for each in left]
         print("\n".join([*_what_would_run(course.jobs), *clearing]) or _NOTHING)

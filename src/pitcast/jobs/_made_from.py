@@ -1,7 +1,7 @@
 """What a job's results were made from, and whether that is what they would be made from now.
 
-Each job leaves a record in its results' folder. Nothing in it is a path of the results or a date, so it holds wherever the
-folder goes.
+Each job leaves a record in its results' folder. Nothing in it is a path of the results or a date, so it holds
+wherever the folder goes.
 """
 
 import hashlib

@@ -27,7 +27,7 @@ def given_name(file: str) -> str:
 
 
 def _split_folder(folder: str) -> tuple[str, str]:
-    """A line's folder under the results, as its scenario's part ("" if none) and its own. Either slash may part them."""
+    """A line's folder under the results, as its scenario's part ("" if none) and its own. Either slash parts them."""
     scenario, slash, own = folder.replace("\\", "/").rpartition("/")
     return scenario + slash, own
 
