@@ -1,7 +1,7 @@
 """The memory and time that each rule should state: python -m benchmarks.resources [RESULTS ...]
 
-It runs the example, a study of each other kind and a line of 500,000 anomalies, unless it is given the results of runs that
-were made with `-- --benchmark-extended`.
+It runs a study of each kind and a line of 500,000 anomalies, unless it is given the results of runs that were made
+with `-- --benchmark-extended`.
 """
 
 import ast
@@ -37,7 +37,7 @@ def covering_line(jobs, column):
     is_small = jobs["input_mb"] <= max(SMALL_INPUT_MB, jobs["input_mb"].min())
     least = jobs[column][is_small].max()
     slope = ((jobs[column] - least) / jobs["input_mb"])[~is_small].max()
-    return f"{math.ceil(least)}" + (f", per_input_mb={slope:.2g}" if slope > 0 else "")
+    return f"{math.ceil(least)}" + (f", per_input_mb={math.ceil(10 * slope) / 10:g}" if slope > 0 else "")
 
 
 def report(folders):

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from pitcast.errors import InputError
-from pitcast.jobs._leftovers import clear_leftovers, leftovers
+from pitcast.jobs._leftovers import SET_ASIDE, clear_leftovers, leftovers
 from pitcast.jobs.names import _split_folder, file_name, given_name
 from pitcast.study.load import load_study
 from tests.commands import ROOT
@@ -78,20 +78,25 @@ def test_a_worker_ends_with_a_killed_run_without_the_kernels_help():
     assert len(workers) == 2
 
 
-def test_a_former_segment_run_or_sensor_leaves_nothing(tmp_path):
+def test_what_has_left_the_study_is_set_aside_and_the_users_own_files_stay(tmp_path):
     (tmp_path / "run.csv").touch()
     (tmp_path / "study.yaml").write_text(STUDY % "run.csv")
-    kept = ["a/listing/b.parquet", "a/segments/1/growth.nc", "a/work/segments.json"]
-    for name in [
-        *kept,
-        "a/listing/c.parquet",
-        "a/segments/2/growth.nc",
-        "a/segments/1/sensed/growth.nc",
-        "sweep.parquet",
-    ]:
-        (path := tmp_path / "results" / name).parent.mkdir(parents=True, exist_ok=True)
-        path.write_text('["1"]')
     study, results = load_study(tmp_path / "study.yaml"), tmp_path / "results"
-    assert len(leftovers(study, results)) == 4
-    clear_leftovers(study, results)
-    assert sorted(path.relative_to(results).as_posix() for path in results.rglob("*.*")) == kept
+    kept = {
+        *("a/listing/b.parquet", "a/segments/1/growth.nc", "a/work/segments.json", "a/work/notes/read_listing/c.json"),
+        *("a/work/notes/fit_growth/1.json", "a/work/notes/fit_growth/2.json"),
+        *("a/listing/b copy.parquet", "a/segments/photos/pit.jpg", "scenarios/mine/notes.txt"),
+    }
+    former = {
+        *("a/listing/c.parquet", "a/segments/2/growth.nc", "a/segments/1/sensed/growth.nc", "sweep.parquet"),
+        "scenarios/0123456789/a/notes.parquet",
+    }
+    for _ in range(2):
+        for name in kept | former:
+            (results / name).parent.mkdir(parents=True, exist_ok=True)
+            (results / name).write_text('["1"]')
+        assert len(clear_leftovers(study, results)) == len(former)
+    found = {path.relative_to(results).as_posix() for path in results.rglob("*.*")}
+    assert found >= kept | {f"{SET_ASIDE}/{name}" for name in former}
+    assert len(found) == len(kept) + 2 * len(former)
+    assert not leftovers(study, results)

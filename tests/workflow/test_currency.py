@@ -188,6 +188,12 @@ def test_verify_names_what_differs(study, fresh):
     assert "not current" in pitcast("explain", study, "10").stdout
 
 
+def test_verify_names_a_file_that_has_left_the_study_and_says_how_far_it_looked(study):
+    edit_study(study, digs=None)
+    assert "lines.simulated.digs was given, and is not given" in verdict(study)
+    assert "Later ones were not checked" in verdict(study, "--until", "intake", succeeds=True)
+
+
 def test_only_a_fresh_run_finds_a_table_whose_record_was_forged_too(study):
     plan = study.parent / "results" / "simulated" / "plan.parquet"
     record = plan.parent / "work" / "made_from" / "plan_digs.json"

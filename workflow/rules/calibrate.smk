@@ -25,8 +25,8 @@ rule calibrate_tools:
     benchmark:
         f"{TIMINGS}/calibrate_tools.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(517, per_input_mb=12.3),
+        runtime=minutes(67),
     conda:
         ENV
     script:

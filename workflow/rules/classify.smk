@@ -18,8 +18,8 @@ rule classify_anomalies:
     benchmark:
         f"{TIMINGS}/classify_anomalies.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(205, per_input_mb=9.8),
+        runtime=minutes(12),
     conda:
         ENV
     script:
@@ -57,8 +57,8 @@ rule register_defects:
     benchmark:
         f"{TIMINGS}/register_defects.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(208, per_input_mb=23.9),
+        runtime=minutes(13, per_input_mb=0.2),
     conda:
         ENV
     script:
@@ -85,7 +85,7 @@ rule assess_register:
     benchmark:
         f"{TIMINGS}/assess_register.tsv"
     resources:
-        mem_mb=memory(500),
+        mem_mb=memory(185, per_input_mb=29.8),
         runtime=minutes(10),
     conda:
         ENV

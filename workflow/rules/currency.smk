@@ -8,7 +8,7 @@ from snakemake.settings.types import DeploymentMethod
 
 from pitcast.jobs._environment import pinned_versions
 from pitcast.jobs._imports import reach
-from pitcast.jobs._made_from import NO_RESULT, UPSTREAM, MadeFrom, installed_version, why_due
+from pitcast.jobs._made_from import NO_RESULT, OTHER_INPUTS, UPSTREAM, Cause, MadeFrom, installed_version, why_due
 from pitcast.jobs.fingerprints import code_fingerprint
 
 IN_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
@@ -55,6 +55,8 @@ def is_due(rule, **job):
     outputs = {name: filled_in(pattern, job) for name, pattern in own.output.items()}
     record = outputs.pop("record")
     cause = why_due(would_be_made_from(rule, **job), record, outputs)
+    if cause and cause.words == UPSTREAM and not any(is_due(earlier, **its_job) for earlier, its_job in jobs_before(rule, **job)):
+        cause = Cause(OTHER_INPUTS)
     if cause:
         workflow.dag.forcefiles.add(record)
     event = {"event": "judged", "rule": rule, "wildcards": job, "cause": cause and asdict(cause), "log": filled_in(own.log[0], job)}

@@ -55,8 +55,8 @@ def input_from(rule, output, job):
 
 
 def of_the_study(rule, output):
-    """An input from a rule that has one job for the whole study."""
-    return lambda wildcards: input_from(rule, output, {})
+    """A list of one input, from a rule that has one job for the whole study."""
+    return lambda wildcards: [input_from(rule, output, {})]
 
 
 def settings_of(rule):

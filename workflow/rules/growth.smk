@@ -19,8 +19,8 @@ rule fit_line_growth:
     benchmark:
         f"{TIMINGS}/fit_line_growth/{{model}}.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(302, per_input_mb=40.8),
+        runtime=minutes(30),
     conda:
         ENV
     script:
@@ -54,8 +54,8 @@ rule fit_growth:
     benchmark:
         f"{TIMINGS}/fit_growth/{{segment}}.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(385, per_input_mb=21.2),
+        runtime=minutes(29, per_input_mb=1.4),
     conda:
         ENV
     script:
@@ -88,7 +88,7 @@ rule gather_growth:
     benchmark:
         f"{TIMINGS}/gather_growth.tsv"
     resources:
-        mem_mb=memory(500),
+        mem_mb=memory(147, per_input_mb=3.2),
         runtime=minutes(10),
     conda:
         ENV
@@ -119,8 +119,8 @@ rule judge_growth:
     benchmark:
         f"{TIMINGS}/judge_growth.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(309, per_input_mb=29.2),
+        runtime=minutes(39, per_input_mb=0.5),
     priority: -1
     conda:
         ENV

@@ -31,6 +31,7 @@ onstart:
 
 
 onsuccess:
-    clear_leftovers(STUDY, Path(RESULTS))
+    for move in clear_leftovers(STUDY, Path(RESULTS)) if CALLER == "snakemake" else ():
+        logger.info(move)
     if FAILED and CALLER == "snakemake":
         stop(InputError("\n".join(FAILED.values())))

@@ -18,8 +18,8 @@ rule read_listing:
     benchmark:
         f"{TIMINGS}/read_listing/{{run}}.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(154, per_input_mb=28.1),
+        runtime=minutes(14),
     conda:
         ENV
     script:
@@ -47,8 +47,8 @@ rule read_records:
     benchmark:
         f"{TIMINGS}/read_records/{{records}}.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(157),
+        runtime=minutes(5),
     conda:
         ENV
     script:

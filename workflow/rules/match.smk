@@ -18,8 +18,8 @@ rule match_run:
     benchmark:
         f"{TIMINGS}/match_run/{{run}}.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(324, per_input_mb=34.3),
+        runtime=minutes(26, per_input_mb=1.5),
     conda:
         ENV
     script:
@@ -59,8 +59,8 @@ rule link_defects:
     benchmark:
         f"{TIMINGS}/link_defects.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(183, per_input_mb=30.1),
+        runtime=minutes(18, per_input_mb=0.3),
     conda:
         ENV
     script:
@@ -87,8 +87,8 @@ checkpoint divide_line:
     benchmark:
         f"{TIMINGS}/divide_line.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(141, per_input_mb=13.6),
+        runtime=minutes(8),
     conda:
         ENV
     script:

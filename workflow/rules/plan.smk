@@ -34,8 +34,8 @@ rule plan_digs:
     benchmark:
         f"{TIMINGS}/plan_digs.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(301),
+        runtime=minutes(37),
     conda:
         ENV
     script:

@@ -21,8 +21,8 @@ rule read_readings:
     benchmark:
         f"{TIMINGS}/read_readings.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(146),
+        runtime=minutes(11),
     conda:
         ENV
     script:
@@ -50,8 +50,8 @@ rule assess_circuit:
     benchmark:
         f"{TIMINGS}/assess_circuit.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(396),
+        runtime=minutes(79),
     conda:
         ENV
     script:
@@ -78,8 +78,8 @@ rule assess_fleet:
     benchmark:
         f"{TIMINGS}/assess_fleet.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(174),
+        runtime=minutes(21),
     conda:
         ENV
     script:
@@ -110,8 +110,8 @@ rule show_readings:
     benchmark:
         f"{TIMINGS}/show_readings.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(190),
+        runtime=minutes(17),
     conda:
         ENV
     script:

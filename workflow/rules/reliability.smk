@@ -22,8 +22,8 @@ rule assess_anomalies:
     benchmark:
         f"{TIMINGS}/assess_anomalies.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(179, per_input_mb=40.2),
+        runtime=minutes(16, per_input_mb=0.1),
     conda:
         ENV
     script:
@@ -52,8 +52,8 @@ rule estimate_reliability:
     benchmark:
         f"{TIMINGS}/estimate_reliability/{{segment}}.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(445, per_input_mb=6.6),
+        runtime=minutes(36, per_input_mb=2.7),
     threads: 2
     conda:
         ENV
@@ -86,8 +86,8 @@ rule roll_up:
     benchmark:
         f"{TIMINGS}/roll_up.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(209, per_input_mb=5.3),
+        runtime=minutes(17, per_input_mb=0.1),
     conda:
         ENV
     script:

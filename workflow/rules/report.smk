@@ -19,7 +19,7 @@ rule write_workbook:
     benchmark:
         f"{TIMINGS}/write_workbook.tsv"
     resources:
-        mem_mb=memory(500),
+        mem_mb=memory(171),
         runtime=minutes(10),
     conda:
         ENV
@@ -49,8 +49,8 @@ rule write_pages:
     benchmark:
         f"{TIMINGS}/write_pages.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(242),
+        runtime=minutes(28),
     conda:
         ENV
     script:
@@ -80,8 +80,8 @@ rule compare_scenarios:
     benchmark:
         f"{RESULTS}/.work/benchmarks/compare_scenarios.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(147),
+        runtime=minutes(29),
     conda:
         ENV
     script:
@@ -107,8 +107,8 @@ rule write_report:
     benchmark:
         f"{RESULTS}/.work/benchmarks/write_report.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(134),
+        runtime=minutes(5),
     conda:
         ENV
     script:

@@ -26,8 +26,8 @@ rule follow_sensor:
     benchmark:
         f"{TIMINGS}/follow_sensor/{{sensor}}.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(187),
+        runtime=minutes(24),
     conda:
         ENV
     script:
@@ -58,8 +58,8 @@ rule pass_on_changes:
     benchmark:
         f"{TIMINGS}/pass_on_changes/{{segment}}.tsv"
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(10),
+        mem_mb=memory(222),
+        runtime=minutes(11),
     conda:
         ENV
     script:

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from pitcast.cli._snakemake import Call, DueJob, due_jobs, failures
-from pitcast.cli.transcript import _grouped, _require_stage
+from pitcast.cli.transcript import _as_far_as, _grouped, _require_stage
 from pitcast.errors import InputError
 from pitcast.jobs._leftovers import leftovers
-from pitcast.jobs._made_from import NO_RESULT, SETTING, UPSTREAM, USERS_FILE
+from pitcast.jobs._made_from import NO_RESULT, OTHER_INPUTS, SETTING, UPSTREAM, USERS_FILE
 from pitcast.jobs.folder import hold_lock
 from pitcast.study.load import load_study
 from pitcast.study.settings import Study
@@ -34,7 +34,7 @@ def verify_study(path: Path, until: str, recompute: bool, extra: list[str]) -> N
     faults += [f"{each} is of something that has left the study." for each in leftovers(study, results)]
     if faults:
         raise InputError("\n".join(["The results are not current.", *faults, f"To mend them, run: pitcast run {path}"]))
-    print("The results are whole, and are of this study, these inputs and this software.")
+    print(f"The results are whole, and are of this study, these inputs and this software{_as_far_as(until)}.")
     if until == "report":
         print(f"The study's digest is {provenance['digest']}.")
     if recompute:
@@ -54,7 +54,7 @@ def _differences(jobs: list[DueJob], study: Study, provenance: dict[str, Any]) -
     for file in dict.fromkeys(file for job in first for file in job.cause.files):
         yield f"{file} has changed since the results were made."
     keys: list[str] = []
-    if any(job.cause.words == SETTING for job in first) and "settings" in provenance:
+    if any(job.cause.words in (SETTING, OTHER_INPUTS) for job in first) and "settings" in provenance:
         now = study.model_dump(mode="json", by_alias=True)
         keys = list(_changed_keys({**provenance["settings"], "output": study.output}, now))
         yield from keys

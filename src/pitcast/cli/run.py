@@ -8,14 +8,12 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 
 from pitcast.cli._snakemake import Call, Course, DueJob, failures, find_profile
 from pitcast.cli._snakemake import workflow_folder as workflow_folder
-from pitcast.cli.transcript import WORDS, _require_stage, _what_would_run
+from pitcast.cli.transcript import WORDS, _as_far_as, _require_stage, _what_would_run
 from pitcast.errors import InputError
 from pitcast.jobs._leftovers import clear_leftovers, leftovers
 from pitcast.jobs._made_from import NO_RESULT, UPSTREAM
 from pitcast.jobs.folder import FAILURES, hold_lock
 from pitcast.study.load import load_study, missing_files, read_yaml
-
-_NOTHING = "Nothing to be done: every result is up to date."
 
 
 def run_study(
@@ -29,7 +27,6 @@ def run_study(
     call = Call(path, until, profile, cores, is_dry, tuple(with_defaults(extra, find_profile(profile))))
     results = call.folder / study.output
     hold_lock(call.folder)
-    left = leftovers(study, results)
     course = _follow(call, "pitcast", is_shown)
     if course.exit_code:
         failed |= failures(course, call.folder)
@@ -45,15 +42,22 @@ def run_study(
             "the profile for options that leave jobs out."
         )
     if is_dry:
-        clearing = [f"Would clear away {each}, because what it is of has left the study." for each in left]
-        print("\n".join([*_what_would_run(course.jobs), *clearing]) or _NOTHING)
+        clearing = [
+            f"Would set aside {each}, because what it is of has left the study." for each in leftovers(study, results)
+        ]
+        print("\n".join([*_what_would_run(course.jobs), *clearing]) or _nothing_to_do(until))
     else:
-        clear_leftovers(study, results)
+        for move in clear_leftovers(study, results):
+            print(move)
         if not course.jobs and not is_shown:
-            print(_NOTHING)
+            print(_nothing_to_do(until))
         _summarise(results, until)
     if failed:
         raise InputError("\n".join(f"{name} failed. {message}" for name, message in failed.items()))
+
+
+def _nothing_to_do(until: str) -> str:
+    return f"Nothing to be done: every result is up to date{_as_far_as(until)}."
 
 
 def with_defaults(extra: list[str], profile: Path) -> list[str]:

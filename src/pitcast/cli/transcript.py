@@ -49,6 +49,10 @@ def _require_stage(until: str) -> None:
         raise InputError(f'--until: "{until}" is not a stage. Use one of {", ".join(STAGES)}.')
 
 
+def _as_far_as(until: str) -> str:
+    return "" if until == STAGES[-1] else f" as far as the {until} stage. Later ones were not checked"
+
+
 def _place_of(wildcards: Mapping[str, str]) -> str:
     """Like "north run 2022"."""
     scenario, line = _split_folder(wildcards.get("line", ""))
@@ -69,7 +73,9 @@ def _grouped(jobs: "Iterable[DueJob]") -> dict[tuple[str, str], str]:
 def _what_would_run(jobs: "list[DueJob]") -> list[str]:
     lines = [f"Would {words}{places}, because {cause}." for (words, cause), places in _grouped(jobs).items()]
     if any(job.rule == "divide_line" for job in jobs):
-        lines.append("Once the line's segments are known, each one's growth and reliability would follow.")
+        lines.append(
+            "Once the line's segments are known, each one's growth and reliability would follow, and what reads them."
+        )
     return lines
 
 

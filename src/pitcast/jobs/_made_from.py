@@ -17,6 +17,7 @@ from pitcast.jobs.fingerprints import _checksum_now
 
 NO_RESULT = "there is no result yet"
 UPSTREAM = "what it reads is redone"
+OTHER_INPUTS = "what it read has since been redone, or has left the study"
 SETTING = "a setting has changed"
 USERS_FILE = "a file of yours has changed"
 
@@ -75,11 +76,15 @@ class Record:
 
 
 def result_checksum(path: Path) -> str | None:
-    """Of a file, or of the files in a folder. Hidden ones are the system's or Snakemake's."""
+    """Of a file, or of the files in a folder."""
     if path.is_dir():
-        files = sorted(each for each in path.iterdir() if each.is_file() and not each.name.startswith("."))
+        files = sorted(each for each in path.iterdir() if each.is_file() and not _is_the_systems(each.name))
         return hashlib.sha256(json.dumps([[each.name, _checksum_now(each)] for each in files]).encode()).hexdigest()
     return _checksum_now(path) if path.is_file() else None
+
+
+def _is_the_systems(name: str) -> bool:
+    return name.startswith(".") or name.casefold() in ("thumbs.db", "desktop.ini")
 
 
 @cache
