@@ -2,7 +2,6 @@
 # can change a result is pinned, since a result's record holds its version.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - arviz==0.23.4
