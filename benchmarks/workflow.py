@@ -46,7 +46,7 @@ def run(study):
 
 
 def seconds_by_stage(study):
-    seconds = timings(study.parent / "results").groupby("rule")["s"].sum()
+    seconds = timings(study.parent / "results").groupby("rule")["cpu_time"].sum()
     return ", ".join(f"{stage} {seconds.reindex(rules.split()).sum():.0f}" for stage, rules in STAGES.items())
 
 
@@ -89,7 +89,7 @@ def long_lines(folder):
     size = (studies[1].parent / "results" / "report.html").stat().st_size / 1e6
     ours = f"{took / 60:.1f} minutes, {took / least:.1f} times, in {memory:.1f} GiB; a report of {size:.1f} MB"
     yield "three runs, the newest of 500,000 anomalies", "simulated", f"50,000: {least:.0f} s", ours
-    yield "its jobs' seconds by stage", "simulated", "", seconds_by_stage(studies[1])
+    yield "its jobs' processor seconds by stage", "simulated", "", seconds_by_stage(studies[1])
     yield "the same with nothing to do", "simulated", "", f"{run(studies[1])[0]:.1f} s"
 
 

@@ -7,8 +7,6 @@ from typing import Any
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from pitcast.jobs.names import EVENTS
-
 
 class LogHandler(LogHandlerBase):
     writes_to_stream = False
@@ -19,6 +17,8 @@ class LogHandler(LogHandlerBase):
     needs_rulegraph = False
 
     def __post_init__(self) -> None:
+        from pitcast.jobs.names import EVENTS  # here, since every Snakemake in the environment imports this module
+
         self.path = EVENTS.absolute()
 
     def emit(self, record: LogRecord) -> None:

@@ -1,6 +1,8 @@
 """What lets a study run on Windows and macOS, as far as Linux can show it."""
 
 import ast
+import hashlib
+import os
 import subprocess
 import sys
 import time
@@ -10,6 +12,7 @@ import psutil
 import pytest
 
 from pitcast.errors import InputError
+from pitcast.jobs import _remembered
 from pitcast.jobs._leftovers import SET_ASIDE, clear_leftovers, leftovers
 from pitcast.jobs.names import _split_folder, file_name, given_name
 from pitcast.study.load import load_study
@@ -100,3 +103,18 @@ def test_what_has_left_the_study_is_set_aside_and_the_users_own_files_stay(tmp_p
     assert found >= kept | {f"{SET_ASIDE}/{name}" for name in former}
     assert len(found) == len(kept) + 2 * len(former)
     assert not leftovers(study, results)
+
+
+def test_a_large_result_is_read_again_after_an_edit_that_keeps_its_size_and_date(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(_remembered, "_SETTLED_SECONDS", 0.0)
+    (tmp_path / ".snakemake").mkdir()
+    for content in (b"a" * 2**21, b"b" * 2**21):
+        (path := tmp_path / "table").write_bytes(content)
+        os.utime(path, (1e9, 1e9))
+        time.sleep(0.05)
+        expected = hashlib.sha256(content).hexdigest()
+        assert _remembered.remembered_checksum(path) == expected
+        with monkeypatch.context() as patched:
+            patched.setattr(_remembered, "_checksum_now", None)
+            assert _remembered.remembered_checksum(path) == expected

@@ -9,7 +9,8 @@ from snakemake.settings.types import DeploymentMethod
 from pitcast.jobs._environment import pinned_versions
 from pitcast.jobs._imports import reach
 from pitcast.jobs._made_from import NO_RESULT, OTHER_INPUTS, UPSTREAM, Cause, MadeFrom, installed_version, why_due
-from pitcast.jobs.fingerprints import code_fingerprint
+from pitcast.jobs._remembered import remembered_checksum
+from pitcast.jobs.fingerprints import _checksum_now, code_fingerprint
 
 IN_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
 
@@ -54,7 +55,7 @@ def is_due(rule, **job):
     own = workflow.get_rule(rule)
     outputs = {name: filled_in(pattern, job) for name, pattern in own.output.items()}
     record = outputs.pop("record")
-    cause = why_due(would_be_made_from(rule, **job), record, outputs)
+    cause = why_due(would_be_made_from(rule, **job), record, outputs, _checksum_now if CALLER == "verify" else remembered_checksum)
     if cause and cause.words == UPSTREAM and not any(is_due(earlier, **its_job) for earlier, its_job in jobs_before(rule, **job)):
         cause = Cause(OTHER_INPUTS)
     if cause:

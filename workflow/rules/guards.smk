@@ -31,6 +31,9 @@ onstart:
 
 
 onsuccess:
+    for path in (Path(output) for job in workflow.dag.finished_jobs for output in job.output):
+        if path.is_file():
+            remembered_checksum(path)  # for the next run
     for move in clear_leftovers(STUDY, Path(RESULTS)) if CALLER == "snakemake" else ():
         logger.info(move)
     if FAILED and CALLER == "snakemake":

@@ -34,8 +34,8 @@ rule plan_digs:
     benchmark:
         f"{TIMINGS}/plan_digs.tsv"
     resources:
-        mem_mb=memory(301),
-        runtime=minutes(37),
+        mem_mb=memory(301, per_input_mb=3.7),
+        runtime=minutes(37, per_input_mb=0.2),
     conda:
         ENV
     script:

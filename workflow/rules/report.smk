@@ -19,8 +19,8 @@ rule write_workbook:
     benchmark:
         f"{TIMINGS}/write_workbook.tsv"
     resources:
-        mem_mb=memory(171),
-        runtime=minutes(10),
+        mem_mb=memory(171, per_input_mb=1.2),
+        runtime=minutes(10, per_input_mb=1.3),
     conda:
         ENV
     script:
@@ -49,8 +49,8 @@ rule write_pages:
     benchmark:
         f"{TIMINGS}/write_pages.tsv"
     resources:
-        mem_mb=memory(242),
-        runtime=minutes(28),
+        mem_mb=memory(242, per_input_mb=1.2),
+        runtime=minutes(28, per_input_mb=0.1),
     conda:
         ENV
     script:

@@ -192,8 +192,8 @@ def failures(course: Course, folder: Path) -> dict[str, str]:
 
 
 def due_jobs(call: Call) -> list[DueJob]:
-    """Of a dry run."""
-    course = call.run()
+    """Of a dry run that reads every byte of the results."""
+    course = call.run("verify")
     if course.exit_code:
         raise InputError("\n".join(failures(course, call.folder).values()))
     return course.jobs

@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -52,7 +53,9 @@ def reach(script: Path) -> Imports:
 def imports_of(module: Path) -> Imports:
     names: set[str] = set()
     picks_a_neighbour = False
-    for node in ast.walk(ast.parse(module.read_bytes())):
+    source = module.read_bytes()
+    tree = ast.parse(source)
+    for node in ast.walk(tree) if b"__package__" in source else _statements(tree):
         if isinstance(node, ast.Import):
             names |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
@@ -65,6 +68,14 @@ def imports_of(module: Path) -> Imports:
         files |= {path for path in _beside(module.parent) if path.suffix in _DATA or picks_a_neighbour}
     outside = {name.partition(".")[0] for name in names} - sys.stdlib_module_names - {"pitcast"}
     return Imports(frozenset(files), frozenset(_DISTRIBUTIONS.get(name, name) for name in outside))
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """At any depth. Passing over the expressions speeds up a run that has nothing to do."""
+    for block in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for inner in getattr(node, block, ()):
+            yield inner
+            yield from _statements(inner)
 
 
 def _absolute(node: ast.ImportFrom, module: Path) -> str:

@@ -6,7 +6,7 @@ wherever the folder goes.
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from functools import cache, cached_property
 from importlib import metadata
@@ -75,12 +75,12 @@ class Record:
             return None
 
 
-def result_checksum(path: Path) -> str | None:
+def result_checksum(path: Path, of_file: Callable[[Path], str] = _checksum_now) -> str | None:
     """Of a file, or of the files in a folder."""
     if path.is_dir():
         files = sorted(each for each in path.iterdir() if each.is_file() and not _is_the_systems(each.name))
-        return hashlib.sha256(json.dumps([[each.name, _checksum_now(each)] for each in files]).encode()).hexdigest()
-    return _checksum_now(path) if path.is_file() else None
+        return hashlib.sha256(json.dumps([[each.name, of_file(each)] for each in files]).encode()).hexdigest()
+    return of_file(path) if path.is_file() else None
 
 
 def _is_the_systems(name: str) -> bool:
@@ -95,7 +95,9 @@ def installed_version(package: str) -> str:
         return "none"
 
 
-def why_due(now: MadeFrom, record_path: str, outputs: Mapping[str, str]) -> Cause | None:
+def why_due(
+    now: MadeFrom, record_path: str, outputs: Mapping[str, str], of_file: Callable[[Path], str] = _checksum_now
+) -> Cause | None:
     """None if the outputs are whole, and were made from this. The job's own causes come before those it inherits."""
     record = Record.read(record_path)
     if record is None:
@@ -117,6 +119,6 @@ def why_due(now: MadeFrom, record_path: str, outputs: Mapping[str, str]) -> Caus
     if then.digest != now.digest:
         return Cause(SETTING)
     for name, path in outputs.items():
-        if (checksum := result_checksum(Path(path))) != record.results.get(name):
+        if (checksum := result_checksum(Path(path), of_file)) != record.results.get(name):
             return Cause(f"{path} is missing" if checksum is None else f"{path} was edited or cut short")
     return None
