@@ -1,15 +1,12 @@
 """The whole job, from vendors' files to the report, by the clock. It needs the machine to itself."""
 
-import subprocess
-import sys
+import os
 import tempfile
 import time
 from collections import Counter
-from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
-import psutil
 import yaml
 
 from benchmarks.measuring import field_data, line_of, timings
@@ -17,7 +14,7 @@ from pitcast.simulate.files import write_study
 from pitcast.simulate.line import simulate_line
 from pitcast.simulate.plant import write_circuit
 from pitcast.simulate.scenario import Scenario
-from tests.commands import BIN, jobs_run, pitcast
+from tests.commands import jobs_run, pitcast
 
 STAGES = {
     "intake": "read_listing",
@@ -33,16 +30,10 @@ STAGES = {
 
 
 def run(study):
-    """Seconds, and the peak memory of all processes together in GiB."""
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen([BIN / "pitcast", "run", study, "--cores", "2"], stdout=subprocess.DEVNULL)
-    while process.poll() is None:
-        time.sleep(0.25)
-        with suppress(psutil.Error):
-            peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
-    if process.returncode:
-        sys.exit("The run failed.")
-    return time.perf_counter() - start, peak / 2**30
+    """Seconds."""
+    start = time.perf_counter()
+    pitcast("run", study, "--cores", 2)
+    return time.perf_counter() - start
 
 
 def seconds_by_stage(study):
@@ -58,7 +49,7 @@ def sweep(folder):
     alone, swept = (write_study(simulate_line(Scenario()), folder / name) for name in ("alone", "swept"))
     keys = "sweep:\n  lines.simulated.pressure: [5.5 MPa, 6 MPa, 6.5 MPa, 7 MPa, 7.5 MPa]\n"
     swept.write_text(f"{swept.read_text()}{keys}  growth.model: [power_law, gamma_process]\n")
-    one, ten = run(alone)[0], run(swept)[0]
+    one, ten = run(alone), run(swept)
     ours = "{:.2f} times; calibrations {calibrate_tools}, growth fits {fit_growth}".format(
         ten / 10 / one, **jobs_of(swept)
     )
@@ -67,7 +58,7 @@ def sweep(folder):
 
 def real_line(folder):
     pitcast("init", folder / "real", field_data() / "three-run-24in.xlsx")
-    took, idle = (run(folder / "real")[0] for _ in range(2))
+    took, idle = (run(folder / "real") for _ in range(2))
     yield "the real line, as `init` writes its study", "real", f"nothing to do: {idle:.1f} s", f"{took:.0f} s"
 
 
@@ -77,20 +68,22 @@ def circuits(folder):
         own = yaml.safe_load(write_circuit(folder / f"c{number}", number).read_text())["circuits"]["simulated"]
         keys[f"c{number}"] = own | {"readings": f"c{number}/readings.csv", "model": "linear"}
     (study := folder / "study.yaml").write_text(yaml.safe_dump({"circuits": keys}))
-    whole, sheet = run(study)[0], folder / "c0" / "readings.csv"
+    whole, sheet = run(study), folder / "c0" / "readings.csv"
     pd.read_csv(sheet).assign(**{"2004-01-01 (in)": lambda rows: rows.iloc[:, -1] - 0.003}).to_csv(sheet, index=False)
-    ours = f"{run(study)[0] / whole:.2f} times; circuits refitted: {jobs_of(study)['assess_circuit']}"
+    ours = f"{run(study) / whole:.2f} times; circuits refitted: {jobs_of(study)['assess_circuit']}"
     yield "a new reading in a study of 50 linear circuits", "simulated", f"all of them: {whole:.0f} s", ours
 
 
 def long_lines(folder):
-    studies = [write_study(line_of(anomalies), folder / str(anomalies)) for anomalies in (50_000, 500_000)]
-    (least, _), (took, memory) = map(run, studies)
-    size = (studies[1].parent / "results" / "report.html").stat().st_size / 1e6
-    ours = f"{took / 60:.1f} minutes, {took / least:.1f} times, in {memory:.1f} GiB; a report of {size:.1f} MB"
-    yield "three runs, the newest of 500,000 anomalies", "simulated", f"50,000: {least:.0f} s", ours
-    yield "its jobs' processor seconds by stage", "simulated", "", seconds_by_stage(studies[1])
-    yield "the same with nothing to do", "simulated", "", f"{run(studies[1])[0]:.1f} s"
+    study = write_study(line_of(500_000), folder / "long")
+    before = sum(os.times()[2:4])
+    run(study)
+    minutes = (sum(os.times()[2:4]) - before) / 60
+    memory = timings(study.parent / "results")["max_rss"].max() / 2**10
+    ours = f"{minutes:.0f} processor minutes; the largest job takes {memory:.1f} GiB"
+    yield "three runs, the newest of 500,000 anomalies", "simulated", "", ours
+    yield "its jobs' processor seconds by stage", "simulated", "", seconds_by_stage(study)
+    yield "the same with nothing to do", "simulated", "", f"{run(study):.1f} s"
 
 
 def rows():

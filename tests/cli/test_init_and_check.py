@@ -56,6 +56,7 @@ def test_init_tells_circuits_and_fleets_from_listings(tmp_path):
     assert "thickness, in in" in pitcast("check", tmp_path).stdout
 
 
-def test_a_sites_resources_are_added_to_the_profiles():
-    given = with_defaults(["--default-resources", "slurm_account=a"], ROOT / "workflow" / "profiles" / "slurm")
+def test_a_sites_resources_are_added_to_the_profiles(tmp_path):
+    (tmp_path / "config.yaml").write_text("default-resources: {mem_mb: 1000, runtime: 10}")
+    given = with_defaults(["--default-resources", "slurm_account=a"], tmp_path)
     assert [each.partition("=")[0] for each in given[1:]] == ["mem_mb", "runtime", "slurm_account"]

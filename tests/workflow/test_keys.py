@@ -205,4 +205,5 @@ def test_a_rerun_equals_a_run_from_scratch(study, tmp_path, rules):
 
 def test_a_sensor_reaches_only_the_segments_that_it_names(study):
     change(study, {f"{LINE}.sensors": [{"file": "probe.csv", "distance": "50 m", "segments": ["near"]}]})
-    assert {job.place for job in due(study) if "segment" in job.place} == {"simulated segment near"}
+    of_growth = {job.place for job in due(study) if job.rule in ("fit_growth", "pass_on_changes")}
+    assert of_growth == {"simulated segment near"}

@@ -97,8 +97,8 @@ def test_a_dry_run_says_what_would_run_and_why(study):
     before = snapshot(study.parent / "results")
     with edited(study, "9.5 MPa", "7 MPa"):
         said = pitcast("run", study, "--dry-run").stdout.splitlines()
-    assert said[0] == f"Would work out burst pressures ({NAME}), because a setting has changed."
-    assert "Would write the report, because what it reads is redone." in said
+    assert said[0] == f"Would work out the register's pressures ({NAME}), because a setting has changed."
+    assert f"Would roll up the probabilities ({NAME}), because what it reads is redone." in said
     with edited(study.parent / "run-2022.csv", "CORR", "corr"):
         said = pitcast("run", study, "--dry-run").stdout.splitlines()
     assert said[0] == f"Would read the listings ({NAME} run 2022), because a file of yours has changed."

@@ -50,7 +50,7 @@ def test_scenarios_share_what_their_keys_do_not_reach(outcome):
         "match_run": 1,
         "calibrate_tools": 1,
         "fit_growth": 2,
-        "assess_anomalies": 2,
+        "assess_register": 2,
         "roll_up": 4,
     }
     assert {rule: counts[rule] for rule in expected} == expected
