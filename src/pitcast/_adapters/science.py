@@ -9,12 +9,13 @@ import pandas as pd
 from pitcast import notes
 from pitcast.arrays import Floats, overlapping
 from pitcast.growth.outlook import Outlook
+from pitcast.matching._credit import Stretches
 from pitcast.matching._field import add_digs
 from pitcast.matching._frame import NewestFrame
 from pitcast.matching._records import Trust, in_newest_frame, tool_records
 from pitcast.matching.defects import AlignedRuns
-from pitcast.matching.line import _with_defects
-from pitcast.matching.repairs import _covering, _dated_zones
+from pitcast.matching.line import _with_defects, _with_remarks
+from pitcast.matching.repairs import _covering, _dated_zones, _denied_zones
 from pitcast.matching.status import _of_defects, _of_records
 from pitcast.planning import decisions, derating
 from pitcast.planning.criteria import meeting_criteria
@@ -40,11 +41,12 @@ def defect_status(
     """By `defect`: `status`, `repair`, `repaired_on` and `flagged`; and the `run` and `lead_row` of each repaired part
     of a last sighting."""
     frame = NewestFrame.of(runs, dict.fromkeys(runs.alignments, pd.DataFrame({"older_row": [], "newer_row": []})))
-    dug = _with_defects(None, runs, sightings) if digs is None else digs
+    dug = _with_defects(None, runs, sightings) if digs is None else _with_remarks(digs)
     listed = tool_records(in_newest_frame(sightings, frame), frame, _USUAL_DIAMETER_MM, Trust())
     known = add_digs(listed, dug, frame, _USUAL_DIAMETER_MM, Trust())
     zones = _dated_zones(runs.surveys, repairs, runs.carry_surely)
-    records = _of_records(known, dug, zones, runs, _USUAL_DIAMETER_MM, Trust())
+    stretches = Stretches(zones, _denied_zones(repairs, runs.carry_surely))
+    records = _of_records(known, dug, stretches, runs, _USUAL_DIAMETER_MM, Trust())
     is_part = (records["source"] == "tool") & records["is_last"] & records["counts"] & (records["defect"] > 0)
     status = _of_defects(records, runs).reindex(np.unique(sightings["defect"]))
     return status, records.loc[is_part & records["repair"].notna(), ["run", "lead_row"]]

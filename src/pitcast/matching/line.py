@@ -111,12 +111,16 @@ def _with_defects(digs: pd.DataFrame | None, runs: AlignedRuns, sightings: pd.Da
         sizes = dict.fromkeys(("distance_m", "depth_pct", "length_mm", "width_mm", "clock_deg"), float)
         types = {"row": int, "run": "str", "date": "M8[s]", "action": "str", **sizes}
         digs = pd.DataFrame(columns=list(types)).astype(types)
-    remarks = digs.reindex(columns=["surface", "is_doubted", "denies_repair"])  # which a caller's own table may lack
-    digs = digs.assign(surface=remarks.pop("surface").astype("str"), **remarks.eq(True))
     listed = sightings[["run", "row", "defect"]].rename(columns={"row": "anomaly_row"}).astype({"defect": "Int64"})
-    matched = match_digs(digs, runs.surveys)
+    matched = match_digs(_with_remarks(digs), runs.surveys)
     matched.loc[matched["is_doubted"], ["anomaly_row", "probability"]] = None
     return matched.merge(listed, on=["run", "anomaly_row"], how="left")
+
+
+def _with_remarks(digs: pd.DataFrame) -> pd.DataFrame:
+    """A caller's own table may lack these."""
+    remarks = digs.reindex(columns=["surface", "is_doubted", "denies_repair"])
+    return digs.assign(surface=remarks.pop("surface").astype("str"), **remarks.eq(True))
 
 
 def _clustered(last: pd.DataFrame, runs: AlignedRuns, diameter_mm: float, rule: InteractionRule) -> pd.DataFrame:
