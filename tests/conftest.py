@@ -29,6 +29,6 @@ def pytest_collection_modifyitems(items):
     items.sort(
         key=lambda item: (
             item.path.name != "test_machines.py",
-            item.path.parent.name not in ("workflow", "docs", "field"),
+            item.path.parent.name not in ("workflow", "docs", "field", "thickness"),
         )
     )

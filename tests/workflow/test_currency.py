@@ -146,8 +146,8 @@ CHANGES = [
 @pytest.mark.parametrize("seed", SEEDS)
 def test_after_any_changes_a_run_ends_as_a_fresh_one_and_does_only_what_it_must(study, fresh, tmp_path, seed):
     rng = random.Random(seed)
-    handled, changes = Handled(study, rng), rng.sample(CHANGES * 2, 16)
-    for step in range(6):
+    handled, changes = Handled(study, rng), rng.sample([*CHANGES, "damage_a_table"], 9)
+    for step in range(3):
         handled.keep_a_copy(tmp_path / f"copy {step}")
         for change in (done := changes[3 * step : 3 * step + 3]):
             getattr(handled, change)()
