@@ -8,7 +8,7 @@ from snakemake.settings.types import DeploymentMethod
 
 from pitcast.jobs._environment import pinned_versions
 from pitcast.jobs._imports import reach
-from pitcast.jobs._made_from import NO_RESULT, OTHER_INPUTS, UPSTREAM, Cause, MadeFrom, installed_version, why_due
+from pitcast.jobs._made_from import IS_MISSING, NO_RESULT, OTHER_INPUTS, UPSTREAM, Cause, MadeFrom, installed_version, why_due
 from pitcast.jobs._remembered import remembered_checksum
 from pitcast.jobs.fingerprints import _checksum_now, code_fingerprint
 
@@ -50,6 +50,14 @@ def records_before(rule, **job):
     return sorted(records)
 
 
+def hold_places(paths):
+    """Snakemake reruns every reader of a missing file, but not of an empty one, which it deletes when its job starts."""
+    for path in map(Path, paths):
+        if path.suffix and not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.touch()
+
+
 @cache
 def is_due(rule, **job):
     own = workflow.get_rule(rule)
@@ -60,6 +68,8 @@ def is_due(rule, **job):
         cause = Cause(OTHER_INPUTS)
     if cause:
         workflow.dag.forcefiles.add(record)
+    if cause and cause.words.endswith(IS_MISSING) and not workflow.dryrun:
+        hold_places(outputs.values())
     event = {"event": "judged", "rule": rule, "wildcards": job, "cause": cause and asdict(cause), "log": filled_in(own.log[0], job)}
     if CALLER != "snakemake" or (cause and cause.words not in (NO_RESULT, UPSTREAM)):
         state = f"is due, because {cause.words}" if cause else "is current"

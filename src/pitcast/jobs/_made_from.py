@@ -18,6 +18,7 @@ from pitcast.jobs.fingerprints import _checksum_now
 NO_RESULT = "there is no result yet"
 UPSTREAM = "what it reads is redone"
 OTHER_INPUTS = "what it read has since been redone, or has left the study"
+IS_MISSING = "is missing"
 SETTING = "a setting has changed"
 USERS_FILE = "a file of yours has changed"
 
@@ -120,5 +121,5 @@ def why_due(
         return Cause(SETTING)
     for name, path in outputs.items():
         if (checksum := result_checksum(Path(path), of_file)) != record.results.get(name):
-            return Cause(f"{path} is missing" if checksum is None else f"{path} was edited or cut short")
+            return Cause(f"{path} {IS_MISSING}" if checksum is None else f"{path} was edited or cut short")
     return None
