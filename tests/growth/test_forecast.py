@@ -28,6 +28,7 @@ def fit(truth, line):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["power_law", "gamma_process", "linear"])
 def test_the_forecast_beats_the_two_run_line_on_another_law(truth, line, model):
     fit = fit_line(line.histories, line.defects, calibrated(truth.surveys, line), model, truth.scenario.installed, 1)

@@ -318,6 +318,7 @@ def test_a_depth_in_millimetres_is_a_greater_share_of_the_thinner_wall_that_an_o
     assert line.plan["depth_pct"].tolist() == [pytest.approx(75)]
 
 
+@pytest.mark.slow
 def test_growth_brings_a_joint_due_and_then_makes_it_immediate():
     """60% with its tolerance is 70%, which at 4% a year passes 80% in two and a half years: 913 days."""
     waiting = Line({2022: [pit(60)]}, rate_pct=4.0)
