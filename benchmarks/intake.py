@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.measuring import line_of, seconds
-from pitcast.intake.listing import read_listing
+from pitcast.intake.readers.listing import read_listing
 from pitcast.simulate.files import LAYOUTS
 from pitcast.study.sources import ListingSource
 

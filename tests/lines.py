@@ -14,7 +14,7 @@ from pitcast.calibration.tools import Specification
 from pitcast.growth._deepening import Deepening
 from pitcast.growth.fit import fit_line
 from pitcast.growth.forecast import forecast_defects
-from pitcast.intake.listing import read_listing
+from pitcast.intake.readers.listing import read_listing
 from pitcast.matching._records import Trust
 from pitcast.matching.line import match_surveys
 from pitcast.planning._deadlines import Ageing, Deadlines

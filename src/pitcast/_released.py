@@ -1,9 +1,27 @@
-"""Names that a release offered and pitcast itself has stopped using. They keep working, with a warning."""
+"""Modules that have moved since a release, and names that pitcast itself has stopped using. Both keep working."""
 
 import importlib
+import sys
 import warnings
 from collections.abc import Callable
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
 from typing import Any
+
+_MOVED_INTO = {
+    "pitcast.intake.files": "book cells limits text_file",
+    "pitcast.intake.columns": "clock dates depths features fixed_headers grids header measures numbers positions "
+    "sheets table vocabulary",
+    "pitcast.intake.readers": "dig_units facts joints listing locations members oddities profiles records sensors "
+    "thickness verdicts wastage",
+}
+"""By package: the modules that were released one level above it."""
+_NEW_NAMES = {
+    f"{package.rpartition('.')[0]}.{module}": f"{package}.{module}"
+    for package, modules in _MOVED_INTO.items()
+    for module in modules.split()
+}
 
 _RETIRED = {
     "pitcast.cli.transcript": ("workflow", "Job", "STARTED", "STEPS", "jobs_in", "what_would_run"),
@@ -27,3 +45,19 @@ def retired(module: str) -> Callable[[str], Any]:
         return getattr(importlib.import_module(f"pitcast._adapters.{adapters}"), name)
 
     return look_up
+
+
+class _MovedModules(MetaPathFinder, Loader):
+    """Gives the very same module under its released name."""
+
+    def find_spec(self, fullname: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(fullname, self) if fullname in _NEW_NAMES else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = importlib.import_module(_NEW_NAMES[module.__name__])
+
+
+def keep_moved_modules() -> None:
+    """For the `__init__` of a package whose modules have moved."""
+    if not any(isinstance(finder, _MovedModules) for finder in sys.meta_path):
+        sys.meta_path.append(_MovedModules())

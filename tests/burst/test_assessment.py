@@ -13,8 +13,8 @@ from pitcast.burst.features import pof_class
 from pitcast.burst.models import MODELS
 from pitcast.burst.profiles import effective_sizes, strips_of_stations
 from pitcast.errors import InputError
-from pitcast.intake.listing import read_listing
-from pitcast.intake.profiles import read_profiles
+from pitcast.intake.readers.listing import read_listing
+from pitcast.intake.readers.profiles import read_profiles
 from pitcast.notes import Caution
 from pitcast.study.settings import BurstModelName
 from pitcast.study.sources import ListingSource, Source

@@ -5,7 +5,7 @@ import pytest
 
 from pitcast.cli.check import check_study
 from pitcast.cli.init import init_study
-from pitcast.intake.listing import read_listing
+from pitcast.intake.readers.listing import read_listing
 from pitcast.study.load import load_study
 from pitcast.study.sources import ListingSource
 from tests.lines import REAL_DATES

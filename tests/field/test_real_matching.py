@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from pitcast.intake.listing import read_listing
+from pitcast.intake.readers.listing import read_listing
 from pitcast.matching.anomalies import match_runs
 from pitcast.matching.welds import align_welds
 from pitcast.study.sources import ListingSource

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from pitcast.fleet.assess import assess_fleet
-from pitcast.intake.wastage import read_wastage
+from pitcast.intake.readers.wastage import read_wastage
 from pitcast.notes import Caution
 from pitcast.simulate.plant import simulate_fleet
 from pitcast.study.plant import Fleet

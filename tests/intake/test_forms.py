@@ -5,7 +5,7 @@ import pytest
 from hypothesis import example, given, settings
 
 from pitcast.errors import InputError
-from pitcast.intake.listing import read_listing
+from pitcast.intake.readers.listing import read_listing
 from tests.intake.forms import CHOICES, Form, differences, forms, write
 
 

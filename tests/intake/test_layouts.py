@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pitcast.intake.listing import read_listing
+from pitcast.intake.readers.listing import read_listing
 from pitcast.study.sources import ListingSource
 from tests.intake.forms import clean_listing
 from tests.intake.layouts import LAYOUTS, Rows

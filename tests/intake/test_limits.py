@@ -6,13 +6,13 @@ import zipfile
 import openpyxl
 import pytest
 
-from pitcast.intake import limits
+from pitcast.intake.files import limits
 from tests.commands import call
 
 READ = """
 import resource, sys
 from pitcast.errors import InputError
-from pitcast.intake.listing import read_listing
+from pitcast.intake.readers.listing import read_listing
 from pitcast.study.sources import ListingSource
 resource.setrlimit(resource.RLIMIT_DATA, (2**31, 2**31))
 try:

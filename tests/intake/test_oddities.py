@@ -7,8 +7,8 @@ import pytest
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake.listing import read_listing
-from pitcast.intake.vocabulary import load_vocabulary
+from pitcast.intake.columns.vocabulary import load_vocabulary
+from pitcast.intake.readers.listing import read_listing
 from pitcast.study.sources import ListingSource
 from tests.intake.writers import save_book, save_text
 

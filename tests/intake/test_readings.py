@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pitcast.errors import InputError
-from pitcast.intake.sensors import read_sensor
-from pitcast.intake.thickness import read_thickness
-from pitcast.intake.wastage import read_wastage
+from pitcast.intake.readers.sensors import read_sensor
+from pitcast.intake.readers.thickness import read_thickness
+from pitcast.intake.readers.wastage import read_wastage
 from pitcast.study.plant import Circuit, Fleet
 from pitcast.study.sources import Sensor
 from pitcast.surveys import Survey

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from pitcast.errors import InputError
-from pitcast.intake.records import read_digs, read_repairs
+from pitcast.intake.readers.records import read_digs, read_repairs
 from pitcast.study.sources import Source
 from pitcast.surveys import Survey
 from tests.intake.forms import clean_listing

@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 from pitcast import notes
-from pitcast.intake.listing import read_listing
-from pitcast.intake.records import read_digs, read_repairs
-from pitcast.intake.vocabulary import load_vocabulary
+from pitcast.intake.columns.vocabulary import load_vocabulary
+from pitcast.intake.readers.listing import read_listing
+from pitcast.intake.readers.records import read_digs, read_repairs
 from pitcast.study.sources import ListingSource, Source
 from pitcast.surveys import Survey
 from tests.intake.writers import save_text

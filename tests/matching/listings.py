@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from pitcast.intake.listing import COLUMNS
+from pitcast.intake.readers.listing import COLUMNS
 from pitcast.surveys import Survey
 
 PIT = {

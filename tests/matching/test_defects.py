@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from pitcast.errors import InputError
-from pitcast.intake.verdicts import read_verdicts
+from pitcast.intake.readers.verdicts import read_verdicts
 from pitcast.notes import Caution
 from pitcast.study.sources import Source
 from tests.lines import matched

@@ -62,3 +62,10 @@ def test_the_retired_status_still_tells_what_became_of_each_defect():
     status, repaired = defect_status(runs, link_sightings(runs, {("2000", "2005"): found.links}), None, None)
     assert status["status"].head(3).tolist() == ["repaired", "not_seen", "active"]
     assert repaired.to_numpy().tolist() == [["2005", 2]]
+
+
+def test_a_moved_module_is_the_same_under_its_released_name():
+    from pitcast.intake import limits
+    from pitcast.intake.files import limits as moved
+
+    assert limits is moved

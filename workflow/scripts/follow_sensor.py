@@ -4,8 +4,8 @@ import numpy as np
 
 from pitcast.growth import sensors
 from pitcast.growth.fit import age_of_line
-from pitcast.intake.sensors import read_sensor
-from pitcast.intake.vocabulary import load_vocabulary
+from pitcast.intake.columns.vocabulary import load_vocabulary
+from pitcast.intake.readers.sensors import read_sensor
 from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.stored import day_or_none, read_surveys
 from pitcast.study.sources import Sensor

@@ -1,5 +1,5 @@
-from pitcast.intake.listing import read_listing
-from pitcast.intake.vocabulary import load_vocabulary
+from pitcast.intake.columns.vocabulary import load_vocabulary
+from pitcast.intake.readers.listing import read_listing
 from pitcast.jobs._recording import recorded_job
 from pitcast.study.sources import ListingSource
 from pitcast.tables import write_table

@@ -1,6 +1,6 @@
-from pitcast.intake.thickness import read_thickness
-from pitcast.intake.vocabulary import load_vocabulary
-from pitcast.intake.wastage import read_wastage
+from pitcast.intake.columns.vocabulary import load_vocabulary
+from pitcast.intake.readers.thickness import read_thickness
+from pitcast.intake.readers.wastage import read_wastage
 from pitcast.jobs._recording import recorded_job
 from pitcast.study.plant import Circuit, Fleet
 from pitcast.tables import write_table

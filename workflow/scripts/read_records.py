@@ -1,4 +1,4 @@
-from pitcast.intake.vocabulary import load_vocabulary
+from pitcast.intake.columns.vocabulary import load_vocabulary
 from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.inputs import READERS
 from pitcast.jobs.stored import read_surveys

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake.cells import column_letter
-from pitcast.intake.listing import Reading
-from pitcast.intake.table import Table
+from pitcast.intake.columns.table import Table
+from pitcast.intake.files.cells import column_letter
+from pitcast.intake.readers.listing import Reading
 from pitcast.jobs.inputs import each_input
 from pitcast.study.load import load_study
 

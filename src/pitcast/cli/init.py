@@ -10,10 +10,10 @@ from pathlib import Path
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake.facts import YEAR, Facts, find_listings
-from pitcast.intake.thickness import open_thickness
-from pitcast.intake.vocabulary import load_vocabulary
-from pitcast.intake.wastage import read_wastage
+from pitcast.intake.columns.vocabulary import load_vocabulary
+from pitcast.intake.readers.facts import YEAR, Facts, find_listings
+from pitcast.intake.readers.thickness import open_thickness
+from pitcast.intake.readers.wastage import read_wastage
 from pitcast.study.plant import Fleet
 from pitcast.study.sources import Source
 from pitcast.tables import write_text

@@ -5,14 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pitcast.intake.listing import Reading, read_listing
-from pitcast.intake.profiles import read_profiles
-from pitcast.intake.records import read_digs, read_repairs
-from pitcast.intake.sensors import read_sensor
-from pitcast.intake.thickness import read_thickness
-from pitcast.intake.verdicts import read_verdicts
-from pitcast.intake.vocabulary import load_vocabulary
-from pitcast.intake.wastage import read_wastage
+from pitcast.intake.columns.vocabulary import load_vocabulary
+from pitcast.intake.readers.listing import Reading, read_listing
+from pitcast.intake.readers.profiles import read_profiles
+from pitcast.intake.readers.records import read_digs, read_repairs
+from pitcast.intake.readers.sensors import read_sensor
+from pitcast.intake.readers.thickness import read_thickness
+from pitcast.intake.readers.verdicts import read_verdicts
+from pitcast.intake.readers.wastage import read_wastage
 from pitcast.study.settings import Line, Study
 from pitcast.study.sources import Source
 from pitcast.surveys import Survey

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pitcast.arrays import Floats, interval_of
-from pitcast.intake.listing import COLUMNS
+from pitcast.intake.readers.listing import COLUMNS
 from pitcast.simulate.pipe import TruePipe
 from pitcast.simulate.scenario import Scenario, Tool
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.arrays import Flags, interval_of
-from pitcast.intake.joints import opens_joint
+from pitcast.intake.readers.joints import opens_joint
 
 _JUMP_M = 1.0
 _LONGEST_JOINT_M = 30.0

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake.book import Book
-from pitcast.intake.header import SEARCHED_ROWS, apply_hints, find_header
-from pitcast.intake.table import Table
-from pitcast.intake.vocabulary import Vocabulary
+from pitcast.intake.columns.header import SEARCHED_ROWS, apply_hints, find_header
+from pitcast.intake.columns.table import Table
+from pitcast.intake.columns.vocabulary import Vocabulary
+from pitcast.intake.files.book import Book
 from pitcast.study.sources import Source
 
 _PLACES = {"distance", "weld_distance", "offset", "downstream_offset"}

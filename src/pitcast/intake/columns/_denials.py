@@ -3,8 +3,8 @@
 import re
 from itertools import zip_longest
 
-from pitcast.intake._statements import CLAUSE_END, REPAIRS
-from pitcast.intake.vocabulary import Vocabulary
+from pitcast.intake.columns._statements import CLAUSE_END, REPAIRS
+from pitcast.intake.columns.vocabulary import Vocabulary
 
 _DENIED_AFTER = re.compile(
     r"\b(crack\w*|scc|dents?)(?:\s*[:=-]\s*(?:no|none|nil)|\s+not (?:found|present|seen))(?=\s*(?:[;,]|\.?$))",

@@ -7,8 +7,8 @@ import numpy as np
 
 from pitcast import notes
 from pitcast.arrays import Flags, Floats
-from pitcast.intake.header import Field
-from pitcast.intake.table import Table
+from pitcast.intake.columns.header import Field
+from pitcast.intake.columns.table import Table
 from pitcast.study.grades import STRENGTHS_MPA, grade_named
 from pitcast.units import MM_PER, MPA_PER
 

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pitcast.intake.fixed_headers import open_by_headers, row_number
-from pitcast.intake.listing import Reading
-from pitcast.intake.records import named_runs
-from pitcast.intake.vocabulary import Vocabulary, normalise
+from pitcast.intake.columns.fixed_headers import open_by_headers, row_number
+from pitcast.intake.columns.vocabulary import Vocabulary, normalise
+from pitcast.intake.readers.listing import Reading
+from pitcast.intake.readers.records import named_runs
 from pitcast.study.sources import Source
 from pitcast.surveys import Survey
 

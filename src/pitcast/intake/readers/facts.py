@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from pitcast.errors import InputError
-from pitcast.intake import measures, sheets
-from pitcast.intake.book import Book
-from pitcast.intake.dates import ORDERS, parse_date, read_dates
-from pitcast.intake.header import SEARCHED_ROWS, understand
-from pitcast.intake.table import Table
-from pitcast.intake.vocabulary import Vocabulary
+from pitcast.intake.columns import measures, sheets
+from pitcast.intake.columns.dates import ORDERS, parse_date, read_dates
+from pitcast.intake.columns.header import SEARCHED_ROWS, understand
+from pitcast.intake.columns.table import Table
+from pitcast.intake.columns.vocabulary import Vocabulary
+from pitcast.intake.files.book import Book
 from pitcast.study.grades import grade_named, grade_of_strength
 from pitcast.study.quantities import parse_quantity
 from pitcast.study.sources import Source

@@ -5,9 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pitcast.errors import InputError
-from pitcast.intake.book import Book
-from pitcast.intake.cells import Sheet
-from pitcast.intake.header import (
+from pitcast.intake.columns.header import (
     SEARCHED_ROWS,
     Field,
     Header,
@@ -17,8 +15,10 @@ from pitcast.intake.header import (
     is_row_of_units,
     understand,
 )
-from pitcast.intake.table import Table
-from pitcast.intake.vocabulary import Vocabulary
+from pitcast.intake.columns.table import Table
+from pitcast.intake.columns.vocabulary import Vocabulary
+from pitcast.intake.files.book import Book
+from pitcast.intake.files.cells import Sheet
 from pitcast.study.sources import Source
 
 Spread = Callable[[Field], bool]

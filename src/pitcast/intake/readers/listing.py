@@ -9,13 +9,14 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake import depths, joints, measures, oddities, positions, sheets
-from pitcast.intake.book import Book
-from pitcast.intake.clock import read_clock_deg
-from pitcast.intake.features import read_features
-from pitcast.intake.members import cluster_rows
-from pitcast.intake.table import Table
-from pitcast.intake.vocabulary import Vocabulary, load_vocabulary
+from pitcast.intake.columns import depths, measures, positions, sheets
+from pitcast.intake.columns.clock import read_clock_deg
+from pitcast.intake.columns.features import read_features
+from pitcast.intake.columns.table import Table
+from pitcast.intake.columns.vocabulary import Vocabulary, load_vocabulary
+from pitcast.intake.files.book import Book
+from pitcast.intake.readers import joints, oddities
+from pitcast.intake.readers.members import cluster_rows
 from pitcast.study.sources import ListingSource
 from pitcast.units import MM_PER
 

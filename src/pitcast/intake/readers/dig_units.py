@@ -7,8 +7,8 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.arrays import Floats
-from pitcast.intake.header import Field
-from pitcast.intake.table import Table
+from pitcast.intake.columns.header import Field
+from pitcast.intake.columns.table import Table
 from pitcast.surveys import Survey
 from pitcast.units import MM_PER
 

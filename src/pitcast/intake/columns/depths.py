@@ -4,9 +4,9 @@ import numpy as np
 
 from pitcast import notes
 from pitcast.arrays import Flags, Floats
-from pitcast.intake.header import Field
-from pitcast.intake.measures import agreed, settle_unit
-from pitcast.intake.table import Table
+from pitcast.intake.columns.header import Field
+from pitcast.intake.columns.measures import agreed, settle_unit
+from pitcast.intake.columns.table import Table
 from pitcast.units import MM_PER
 
 _CHOICES = ("%", "fraction", "mm", "in", "mils")

@@ -7,9 +7,9 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake.dates import read_dates
-from pitcast.intake.table import Table
-from pitcast.intake.vocabulary import Vocabulary, normalise
+from pitcast.intake.columns.dates import read_dates
+from pitcast.intake.columns.table import Table
+from pitcast.intake.columns.vocabulary import Vocabulary, normalise
 from pitcast.study.plant import Circuit
 from pitcast.units import MM_PER
 

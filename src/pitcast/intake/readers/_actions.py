@@ -5,9 +5,16 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.arrays import Flags
-from pitcast.intake._statements import doubts_the_dig, is_done, is_part_way_round, latest_year, puts_off, read_statement
-from pitcast.intake.header import Field
-from pitcast.intake.table import Table
+from pitcast.intake.columns._statements import (
+    doubts_the_dig,
+    is_done,
+    is_part_way_round,
+    latest_year,
+    puts_off,
+    read_statement,
+)
+from pitcast.intake.columns.header import Field
+from pitcast.intake.columns.table import Table
 
 _NO_CREDIT = "so it earns no credit as a repair"
 

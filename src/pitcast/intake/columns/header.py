@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from pitcast.errors import InputError
-from pitcast.intake.cells import Sheet, column_letter
-from pitcast.intake.vocabulary import Vocabulary, normalise
+from pitcast.intake.columns.vocabulary import Vocabulary, normalise
+from pitcast.intake.files.cells import Sheet, column_letter
 from pitcast.study.sources import ColumnHint
 from pitcast.units import MM_PER, MPA_PER
 

@@ -11,10 +11,10 @@ import pyarrow.compute as pc
 from pitcast import notes
 from pitcast.arrays import Flags, Floats, Ints
 from pitcast.errors import InputError
-from pitcast.intake.cells import Column, Sheet
-from pitcast.intake.header import UNITS_OF, Field, Header
-from pitcast.intake.numbers import Numbers, parse_numbers
-from pitcast.intake.vocabulary import Vocabulary
+from pitcast.intake.columns.header import UNITS_OF, Field, Header
+from pitcast.intake.columns.numbers import Numbers, parse_numbers
+from pitcast.intake.columns.vocabulary import Vocabulary
+from pitcast.intake.files.cells import Column, Sheet
 from pitcast.study.sources import Source
 from pitcast.units import MM_PER, MPA_PER
 

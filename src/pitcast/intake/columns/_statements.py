@@ -6,7 +6,7 @@ A repair is believed only if every word round it is known to be harmless. A list
 import re
 from dataclasses import dataclass, replace
 
-from pitcast.intake.vocabulary import Vocabulary, normalise
+from pitcast.intake.columns.vocabulary import Vocabulary, normalise
 
 REPAIRS = ("cut_out", "sleeve", "wrap", "recoat", "repair")
 """The kinds that a text can name. Of several the first is taken; `repair` does not say which kind."""

@@ -11,9 +11,9 @@ import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from pitcast.errors import InputError
-from pitcast.intake import limits
-from pitcast.intake.cells import Column, Sheet
-from pitcast.intake.text_file import read_text_file
+from pitcast.intake.files import limits
+from pitcast.intake.files.cells import Column, Sheet
+from pitcast.intake.files.text_file import read_text_file
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 from pitcast.errors import InputError
-from pitcast.intake.book import Book
-from pitcast.intake.header import SEARCHED_ROWS, Field, Header, understand
-from pitcast.intake.table import Table
-from pitcast.intake.vocabulary import Vocabulary, load_vocabulary, normalise
+from pitcast.intake.columns.header import SEARCHED_ROWS, Field, Header, understand
+from pitcast.intake.columns.table import Table
+from pitcast.intake.columns.vocabulary import Vocabulary, load_vocabulary, normalise
+from pitcast.intake.files.book import Book
 from pitcast.study.sources import Source
 
 

@@ -7,11 +7,11 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake import depths, sheets
-from pitcast.intake.book import Book
-from pitcast.intake.dates import read_dates
-from pitcast.intake.listing import Reading
-from pitcast.intake.vocabulary import Vocabulary, load_vocabulary
+from pitcast.intake.columns import depths, sheets
+from pitcast.intake.columns.dates import read_dates
+from pitcast.intake.columns.vocabulary import Vocabulary, load_vocabulary
+from pitcast.intake.files.book import Book
+from pitcast.intake.readers.listing import Reading
 from pitcast.study.sources import Sensor
 from pitcast.surveys import Survey
 

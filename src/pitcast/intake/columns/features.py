@@ -10,19 +10,19 @@ import pyarrow.compute as pc
 
 from pitcast import notes
 from pitcast.arrays import Flags, Floats
-from pitcast.intake._actions import actions_of
-from pitcast.intake._denials import denied_ideas
-from pitcast.intake._statements import (
+from pitcast.intake.columns._denials import denied_ideas
+from pitcast.intake.columns._statements import (
     kind_of_zone,
     latest_year,
     names_a_repair_all_round,
     puts_off,
     read_statement,
 )
-from pitcast.intake.cells import Column
-from pitcast.intake.header import Field
-from pitcast.intake.table import Table
-from pitcast.intake.vocabulary import Vocabulary
+from pitcast.intake.columns.header import Field
+from pitcast.intake.columns.table import Table
+from pitcast.intake.columns.vocabulary import Vocabulary
+from pitcast.intake.files.cells import Column
+from pitcast.intake.readers._actions import actions_of
 
 _REPAIRS = ("cut_out", "wrap", "sleeve", "recoat", "repair")
 _ANOMALIES = ("manufacturing", "dent", "crack", "gouge", "cluster", "metal_loss")

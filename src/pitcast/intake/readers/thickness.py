@@ -11,14 +11,14 @@ import pandas as pd
 from pitcast import notes
 from pitcast.arrays import Floats
 from pitcast.errors import InputError
-from pitcast.intake.dates import ORDERS, parse_date, read_dates
-from pitcast.intake.grids import open_readings
-from pitcast.intake.header import Field
-from pitcast.intake.listing import Reading
-from pitcast.intake.locations import checked, completed, replacements, says_new, with_installation
-from pitcast.intake.measures import settle_unit
-from pitcast.intake.table import Table
-from pitcast.intake.vocabulary import Vocabulary, load_vocabulary
+from pitcast.intake.columns.dates import ORDERS, parse_date, read_dates
+from pitcast.intake.columns.grids import open_readings
+from pitcast.intake.columns.header import Field
+from pitcast.intake.columns.measures import settle_unit
+from pitcast.intake.columns.table import Table
+from pitcast.intake.columns.vocabulary import Vocabulary, load_vocabulary
+from pitcast.intake.readers.listing import Reading
+from pitcast.intake.readers.locations import checked, completed, replacements, says_new, with_installation
 from pitcast.study.plant import Circuit
 from pitcast.study.sources import Source
 from pitcast.units import MM_PER

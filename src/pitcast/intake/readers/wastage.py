@@ -10,11 +10,11 @@ import pandas as pd
 from pitcast import notes
 from pitcast.arrays import Floats, lattice_step
 from pitcast.errors import InputError
-from pitcast.intake.grids import open_readings
-from pitcast.intake.header import Field
-from pitcast.intake.listing import Reading
-from pitcast.intake.table import Table
-from pitcast.intake.vocabulary import Vocabulary, load_vocabulary
+from pitcast.intake.columns.grids import open_readings
+from pitcast.intake.columns.header import Field
+from pitcast.intake.columns.table import Table
+from pitcast.intake.columns.vocabulary import Vocabulary, load_vocabulary
+from pitcast.intake.readers.listing import Reading
 from pitcast.study.plant import Fleet
 from pitcast.units import MM_PER
 

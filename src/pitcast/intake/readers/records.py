@@ -7,16 +7,17 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake import depths, dig_units, measures, positions, sheets
-from pitcast.intake._actions import actions_of, confirmed, doubted_digs, finished_by, without_patches
-from pitcast.intake.book import Book
-from pitcast.intake.clock import read_clock_deg
-from pitcast.intake.dates import read_dates
-from pitcast.intake.features import _found_in_the_field
-from pitcast.intake.header import Field
-from pitcast.intake.listing import Reading
-from pitcast.intake.table import Table
-from pitcast.intake.vocabulary import Vocabulary, load_vocabulary
+from pitcast.intake.columns import depths, measures, positions, sheets
+from pitcast.intake.columns.clock import read_clock_deg
+from pitcast.intake.columns.dates import read_dates
+from pitcast.intake.columns.features import _found_in_the_field
+from pitcast.intake.columns.header import Field
+from pitcast.intake.columns.table import Table
+from pitcast.intake.columns.vocabulary import Vocabulary, load_vocabulary
+from pitcast.intake.files.book import Book
+from pitcast.intake.readers import dig_units
+from pitcast.intake.readers._actions import actions_of, confirmed, doubted_digs, finished_by, without_patches
+from pitcast.intake.readers.listing import Reading
 from pitcast.study.sources import Source
 from pitcast.surveys import Survey
 from pitcast.units import MM_PER

@@ -7,9 +7,9 @@ import numpy as np
 
 from pitcast import notes
 from pitcast.arrays import Flags, Floats
-from pitcast.intake.header import UNITS_OF, Field
-from pitcast.intake.measures import settle_unit
-from pitcast.intake.table import Table
+from pitcast.intake.columns.header import UNITS_OF, Field
+from pitcast.intake.columns.measures import settle_unit
+from pitcast.intake.columns.table import Table
 
 _TIME = re.compile(
     r"'?(?:\d[\d/.-]{5,9}[ T])?(\d\d?) ?[:hH] ?([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"

@@ -5,9 +5,9 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.arrays import Flags, Floats
-from pitcast.intake.header import Field
-from pitcast.intake.measures import PLAUSIBLE, agreed, measure, settle_unit
-from pitcast.intake.table import Table
+from pitcast.intake.columns.header import Field
+from pitcast.intake.columns.measures import PLAUSIBLE, agreed, measure, settle_unit
+from pitcast.intake.columns.table import Table
 from pitcast.units import MM_PER
 
 _ALONG = ("m", "ft", "km", "mi", "mm")

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from pitcast.intake.header import Field
-from pitcast.intake.table import Table
-from pitcast.intake.vocabulary import Vocabulary
+from pitcast.intake.columns.header import Field
+from pitcast.intake.columns.table import Table
+from pitcast.intake.columns.vocabulary import Vocabulary
 
 _EXCEL_EPOCH = date(1899, 12, 30)
 _TIME_OF_DAY = re.compile(r"(?:[ T,]+)\d\d?:\d\d.*$")

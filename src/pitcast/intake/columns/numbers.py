@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pitcast.arrays import Flags, Floats
-from pitcast.intake.cells import Column
+from pitcast.intake.files.cells import Column
 
 _PARTS = (
     r"^'?(?P<bound>[<≤]=?|[>≥]=?|~|±|\+/-)?\s*"

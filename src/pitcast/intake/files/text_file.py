@@ -14,8 +14,8 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from pitcast.errors import InputError
-from pitcast.intake import limits
-from pitcast.intake.cells import Column, Sheet
+from pitcast.intake.files import limits
+from pitcast.intake.files.cells import Column, Sheet
 
 _SEPARATORS = "\t;|,"
 _SAMPLE_BYTES = 2**18

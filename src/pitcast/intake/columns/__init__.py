@@ -1,0 +1,1 @@
+"""From a grid to meanings and units, or to a question."""
