@@ -1,33 +1,28 @@
 """`pitcast init`."""
 
-import json
 import os
-import re
 import shlex
-from contextlib import suppress
-from datetime import date
 from pathlib import Path
 
-from pitcast import notes
+from pitcast.cli._recognise import Input, recognise
+from pitcast.cli.check import _printable
 from pitcast.errors import InputError
-from pitcast.intake.columns.vocabulary import load_vocabulary
-from pitcast.intake.readers.facts import YEAR, Facts, find_listings
-from pitcast.intake.readers.thickness import open_thickness
-from pitcast.intake.readers.wastage import read_wastage
-from pitcast.study.plant import Fleet
-from pitcast.study.sources import Source
+from pitcast.intake.columns._questions import Question, quoted, with_answer
+from pitcast.intake.files.book import _kept_open
+from pitcast.intake.readers.facts import YEAR, Facts
+from pitcast.jobs._inquiry import Keys
 from pitcast.tables import write_text
 
 MARK = "FILL IN"
 _TITLE = "# A pitcast study. Paths are relative to this file, and quantities carry their unit."
+_FILE_KEY_OF = {"circuits": "readings", "fleets": "surveys"}
 _KEYS_OF = {
     "circuits": [
-        "readings: {}",
         f"installed:    # {MARK}, like 1990",
         f"nominal:    # {MARK}, like 0.25 in, unless the file has a column for it",
         f"minimum:    # {MARK}, like 0.05 in, unless the file has a column for it",
     ],
-    "fleets": ["surveys: {}", "# coating_life: 7.5", "# renewal_limit: 2 mm"],
+    "fleets": ["# coating_life: 7.5", "# renewal_limit: 2 mm"],
 }
 _EXAMPLES = {"diameter": "24 in or 610 mm", "grade": "X65 or L450", "pressure": "1025 psi or 70 bar", "wall": "8.7 mm"}
 _OPTIONAL = """\
@@ -48,83 +43,114 @@ def init_study(folder: Path, files: list[Path]) -> None:
     path = folder / "study.yaml"
     if path.exists():
         raise InputError(f"{path}: exists already. Edit it, or name another folder.")
-    runs, others = [], []
-    with notes.collect():
-        for file in files:
-            try:
-                runs += [(file, facts) for facts in find_listings(file, load_vocabulary())]
-            except InputError:
-                if not (group := _group_of(file)):
-                    raise
-                others.append((group, file))
-    text = (
-        study_text(sorted(runs, key=lambda run: run[1].date or date.min), folder)
-        if runs or not others
-        else _TITLE + "\n"
-    )
+    with _kept_open():
+        inputs = recognise(files)
+    runs = [each for each in inputs if each.role == "run"]
+    records = [each for each in inputs if each.role in ("digs", "repairs")]
+    others = [each for each in inputs if each.role in _KEYS_OF]
+    text = _line_text(runs, records, folder) if runs or records or not others else _TITLE + "\n"
     text += _other_subjects(others, folder)
     write_text(text, path)
     missing = text.count(MARK)
     found = [f"{len(runs)} run{'s' * (len(runs) != 1)}"] * bool(runs or not others)
-    print(f"Wrote {path} with {' and '.join(found + [f'the {group[:-1]} in {file.name}' for group, file in others])}.")
+    found += [f"the {each.role} in {each.file.name}" for each in records]
+    found += [f"the {each.role[:-1]} in {each.file.name}" for each in others]
+    print(f"Wrote {path} with {' and '.join(found)}.")
     print(f"Fill in what is marked {MARK} ({missing}), then:" if missing else "Check its values, then:")
     print(f"  pitcast check {shlex.quote(str(path))}\n  pitcast run {shlex.quote(str(path))}")
 
 
-def _group_of(file: Path) -> str | None:
-    """Of a file that is no listing."""
-    with suppress(InputError):
-        if "thickness" in open_thickness(Source(file=str(file)), Path(), "").header.meanings:
-            return "circuits"
-    with suppress(InputError):
-        read_wastage(Fleet.model_validate({"surveys": str(file)}))
-        return "fleets"
-    return None
-
-
-def _other_subjects(others: list[tuple[str, Path]], folder: Path) -> str:
-    rows, stems = [], [file.stem[:50].casefold() for _, file in others] + ["main"]
+def _other_subjects(others: list[Input], folder: Path) -> str:
+    rows = []
+    stems = [each.file.stem[:50].casefold() for each in others] + ["main"]
     for group, keys in _KEYS_OF.items():
-        own = [(number, file) for number, (kind, file) in enumerate(others, start=1) if kind == group]
+        own = [(number, each) for number, each in enumerate(others, start=1) if each.role == group]
         rows += [f"{group}:"] * bool(own)
-        for number, file in own:
-            name = file.stem[:50] + f" {number}" * (stems.count(file.stem[:50].casefold()) > 1)
-            rows += [f"  {_quoted(name)}:", *(f"    {key.format(_quoted(_path_from(folder, file)))}" for key in keys)]
+        for number, each in own:
+            stem = each.file.stem[:50]
+            name = stem + f" {number}" * (stems.count(stem.casefold()) > 1)
+            rows += [f"  {quoted(name)}:", *_indented([*_source_rows(_FILE_KEY_OF[group], each, folder), *keys], 4)]
     return "".join(f"{row}\n" for row in rows)
 
 
 def study_text(runs: list[tuple[Path, Facts]], folder: Path) -> str:
     """Where runs disagree about the line, the newest wins."""
-    found = {key: (value, file) for file, facts in runs for key, value in facts.line.items()}
+    inputs = [Input("run", file, {"sheet": facts.sheet} if facts.sheet else {}, facts=facts) for file, facts in runs]
+    return _line_text(inputs, [], folder)
+
+
+def _line_text(runs: list[Input], records: list[Input], folder: Path) -> str:
+    known = [(run, run.facts) for run in runs if run.facts]
+    found = {key: (value, run.file) for run, facts in known for key, value in facts.line.items()}
     rows = [_TITLE, "lines:", "  main:"]
     keys = ["diameter", "smys" if "smys" in found and "grade" not in found else "grade", "pressure"]
-    for key in keys + ["wall"] * any(not facts.has_wall for _, facts in runs):
+    for key in keys + ["wall"] * any(not facts.has_wall for _, facts in known):
         if key in found:
-            rows.append(f"    {key}: {_quoted(found[key][0])}    # from {_quoted(found[key][1].name)}")
+            rows.append(f"    {key}: {quoted(found[key][0])}    # from {quoted(found[key][1].name)}")
         else:
             rows.append(f"    {key}:    # {MARK}, like {_EXAMPLES[key]}")
     rows.append("    runs:")
-    for name, (file, facts) in zip(_run_names(runs), runs, strict=True):
-        rows += [f"      {_quoted(name)}:", f"        file: {_quoted(_path_from(folder, file))}"]
-        rows += [f"        sheet: {_quoted(facts.sheet)}"] if facts.sheet else []
-        rows.append(f"        date: {facts.date}" if facts.date else f"        date:    # {MARK}, like 2022-02-23")
+    no_date = f"date:    # {MARK}, like 2022-02-23"
+    for name, (run, facts) in zip(_run_names(known), known, strict=True):
+        own = [*_key_rows(run, folder), f"date: {facts.date}" if facts.date else no_date]
+        rows += [f"      {quoted(name)}:", *_indented(own, 8)]
     if not runs:
-        rows += [
-            "      first:",
-            f"        file:    # {MARK}: the listing",
-            f"        date:    # {MARK}, like 2022-02-23",
-        ]
+        rows += ["      first:", *_indented([f"file:    # {MARK}: the listing", no_date], 8)]
+    for role in ("digs", "repairs"):
+        first, *more = [each for each in records if each.role == role] or [None]
+        rows += _indented(_source_rows(role, first, folder), 4) if first else []
+        for each in filter(None, more):
+            rows.append(f"    # {MARK}: {quoted(each.file.name)} holds {role} too. Put them all in one sheet.")
     return "\n".join(rows) + "\n" + _OPTIONAL
 
 
-def _run_names(runs: list[tuple[Path, Facts]]) -> list[str]:
-    """Years where they tell the runs apart; else the names of sheets or files."""
-    own = [(facts.sheet or file.stem).strip()[:50] or "run" for file, facts in runs]
-    years = [
-        str(facts.date.year) if facts.date else next(iter(YEAR.findall(f"{name} {file.stem}")), name)
-        for name, (file, facts) in zip(own, runs, strict=True)
+def _indented(rows: list[str], spaces: int) -> list[str]:
+    return [" " * spaces + row for row in rows]
+
+
+def _source_rows(key: str, given: Input, folder: Path) -> list[str]:
+    if not given.keys and not given.questions:
+        return [f"{key}: {quoted(_path_from(folder, given.file))}"]
+    return [f"{key}:", *_indented(_key_rows(given, folder), 2)]
+
+
+def _key_rows(given: Input, folder: Path) -> list[str]:
+    """A question that was not answered is an empty key, with the question beside it."""
+    keys = {"file": _path_from(folder, given.file), **given.keys}
+    for question in given.questions:
+        keys = with_answer(keys, question.path, None)
+    return _yaml_rows(keys, (), {question.path: question for question in given.questions})
+
+
+def _yaml_rows(keys: Keys, above: tuple[str, ...], questions: dict[tuple[str, ...], Question]) -> list[str]:
+    rows = []
+    for key, value in keys.items():
+        if isinstance(value, dict):
+            rows += [f"{quoted(key)}:", *_indented(_yaml_rows(value, (*above, key), questions), 2)]
+        elif value is None:
+            question = questions[(*above, key)]
+            problem = question.message.rpartition(". Set ")[0].partition(": ")[2]
+            choices = " or ".join(map(quoted, question.choices[:6]))
+            rows += [_printable(f"# {line}") for line in (f"{problem[:1].upper()}{problem[1:]}.", *question.samples)]
+            rows.append(f"{quoted(key)}:" + _printable(f"    # {MARK}{f', like {choices}' * bool(choices)}"))
+        else:
+            rows.append(f"{quoted(key)}: {quoted(value)}")
+    return rows
+
+
+def _run_names(runs: list[tuple[Input, Facts]]) -> list[str]:
+    """Years where they tell the runs apart; else the names of parts, sheets or files."""
+    stems = [run.file.stem[:50] for run, _ in runs]
+    parts = [" ".join(run.keys.get("where", {}).values()) for run, _ in runs]
+    own = [
+        (part or facts.sheet or stem).strip()[:50] or "run"
+        for part, stem, (_, facts) in zip(parts, stems, runs, strict=True)
     ]
-    choices = (years, own, [file.stem[:50] for file, _ in runs], [f"{name} {i}" for i, name in enumerate(own, start=1)])
+    years = [
+        str(facts.date.year) if facts.date else next(iter(YEAR.findall(f"{name} {stem}")), name)
+        for name, stem, (_, facts) in zip(own, stems, runs, strict=True)
+    ]
+    choices = (years, own, stems, [f"{name} {number}" for number, name in enumerate(own, start=1)])
     return next(names for names in choices if len({name.casefold() for name in names}) == len(names))
 
 
@@ -132,8 +158,3 @@ def _path_from(folder: Path, file: Path) -> str:
     """Relative, so that the study can be moved, unless the file was named by a path of its own far away."""
     relative = os.path.relpath(file.resolve(), folder.resolve())
     return str(file) if file.is_absolute() and relative.startswith("../..") else relative
-
-
-def _quoted(text: str) -> str:
-    is_plain = re.fullmatch(r"[\w./][\w./ -]*\w", text) and text.lower() != "null" and not text.isdigit()
-    return text if is_plain else json.dumps(text, ensure_ascii=False)

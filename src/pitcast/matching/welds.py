@@ -16,6 +16,12 @@ _REVERSAL_MARGIN = 15.0
 """Log odds by which the reversed reading must beat the forward one."""
 _LONGEST_SLIP_M = 100.0
 _MOST_WELDS_ACROSS_A_BREAK = 8
+_PROVEN = 5.0
+"""Log odds from which joint lengths prove an alignment."""
+_NEARLY_ALL = 0.8
+_ODOMETER_ERROR = 0.02
+_WELD_ERROR_M = 0.3
+"""Two runs' distances between the same welds agree within this, and that share of the distance."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +84,7 @@ def align_welds(older: Survey, newer: Survey) -> Alignment:
     names = f'Runs "{older.name}" and "{newer.name}"'
     if min(len(older_m), len(newer_m)) < 2:
         notes.warn(f"{names}: one lists no welds or offsets from them, so their odometers are taken to agree.")
+        _warn_of_joints_apart(older, newer, names)
         return _as_alignment(np.empty((0, 2), dtype=int), older_m, newer_m)
     chain = _search(older_m, newer_m, find_anchors(older_m, newer_m))
     if chain.evidence < 0.5 * len(older_m) + 10 * _REVERSAL_MARGIN or len(chain.pairs) < 0.5 * len(older_m):
@@ -85,14 +92,51 @@ def align_welds(older: Survey, newer: Survey) -> Alignment:
         if backward.evidence > max(2 * chain.evidence, 0) + _REVERSAL_MARGIN:
             notes.assume(f"{names} went in opposite directions, to judge by their joint lengths.")
             chain = _Chain((backward.pairs * [-1, 1] + [len(older_m) - 1, 0]).astype(int), backward.evidence)
+    if len(numbered := _by_joint_numbers(older, newer)) >= 2:
+        shared = len(set(map(tuple, numbered)) & set(map(tuple, chain.pairs)))
+        is_extended = shared >= _NEARLY_ALL * len(chain.pairs) and len(numbered) > len(chain.pairs)
+        if chain.evidence < _PROVEN or is_extended:
+            chain = _Chain(numbered, max(chain.evidence, _PROVEN))
     if len(chain.pairs) < 2:
         notes.warn(f"{names}: their joint lengths do not align, so no anomaly is matched. Are they of the same line?")
         return _as_alignment(np.zeros((1, 2), dtype=int), older_m, newer_m)
-    if chain.evidence < 5:
+    if chain.evidence < _PROVEN:
         notes.warn(f"{names}: joints are too few or too alike to prove the alignment. It assumes one starting point.")
     alignment = _as_alignment(chain.pairs, older_m, newer_m)
     _report_gaps(alignment.pairs, len(older_m), len(newer_m), names)
     return alignment
+
+
+def _by_joint_numbers(older: Survey, newer: Survey) -> Ints:
+    """Pairs of welds with the same number, if a run lists no welds and the distances between the pairs bear them out.
+
+    Such a run shows only the joints that have anomalies, which may be too few or too far apart for their lengths to tell.
+    """
+    nothing = np.empty((0, 2), dtype=int)
+    if all((survey.listing["kind"] == "weld").any() for survey in (older, newer)):
+        return nothing
+    own, other = (
+        survey.welds.dropna(subset="number").drop_duplicates("number", keep=False).reset_index()
+        for survey in (older, newer)
+    )
+    shared = other.merge(own, on="number", suffixes=("_newer", "_older"))
+    older_span_m = np.diff(shared["distance_m_older"])
+    newer_span_m = np.diff(shared["distance_m_newer"])
+    is_alike = np.abs(np.abs(older_span_m) - newer_span_m) < _WELD_ERROR_M + _ODOMETER_ERROR * newer_span_m
+    is_in_order = (older_span_m > 0).all() or (older_span_m < 0).all()
+    if len(shared) < 2 or not is_in_order or is_alike.mean() < _NEARLY_ALL:
+        return nothing
+    return shared[["index_older", "index_newer"]].to_numpy()
+
+
+def _warn_of_joints_apart(older: Survey, newer: Survey, names: str) -> None:
+    own, other = (survey.listing.groupby("joint_number")["distance_m"].median() for survey in (older, newer))
+    shifts_m = (other - own).dropna()
+    if len(shifts_m) and abs(shifts_m.median()) > max(_WELD_ERROR_M, 2 * robust_sd(shifts_m - shifts_m.median())):
+        notes.warn(
+            f"{names}: their odometers disagree. Equal joint numbers lie {abs(shifts_m.median()):.1f} m apart, so "
+            "anomalies will not match. Add the welds, or a column of offsets from the upstream weld."
+        )
 
 
 def _search(older_m: Floats, newer_m: Floats, anchors: Ints) -> _Chain:

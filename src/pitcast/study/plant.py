@@ -2,25 +2,35 @@
 
 from typing import Annotated, ClassVar, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from pitcast.study.base import DayOrYear, Section, written
+from pitcast.study.base import DayOrYear, Section, _day, written
 from pitcast.study.quantities import LossRate, Thickness
-from pitcast.study.sources import Source, shorthand_for
+from pitcast.study.sources import Source, _answered, shorthand_for
 
 CircuitModel = Literal["linear", "quadrants", "initiation_lognormal", "initiation_weibull"]
 CIRCUIT_MODELS: tuple[str, ...] = get_args(CircuitModel)
 
 
+def _heading(given: object) -> str:
+    return str(given) if given in ("quadrant", "none") else str(_day(given))
+
+
+_Heading = Annotated[str, BeforeValidator(_heading)]
+
+
 class ThicknessSource(Source):
     meanings: ClassVar = (
         *("location", "date", "thickness", "component", "quadrant", "nominal", "minimum", "replaced", "unit"),
-        "comment",
+        *("comment", "circuit"),
+    )
+    thickness_columns: Annotated[dict[str, _Heading], BeforeValidator(_answered)] = Field(
+        {}, description="Header: the day of that column's readings, `quadrant`, or `none` if it holds no readings."
     )
 
 
 class WastageSource(Source):
-    meanings: ClassVar = ("age", "depth", "depth_from", "depth_to", "count")
+    meanings: ClassVar = ("age", "depth", "depth_from", "depth_to", "count", "nominal")
 
 
 class Circuit(Section):

@@ -38,12 +38,33 @@ Meaning = Literal[
     "date",
     "action",
     "status",
+    "end_offset",
+    "elevation",
+    "latitude",
+    "longitude",
+    "easting",
+    "northing",
+    "seam_clock",
+    "seam_distance",
+    "dent_depth",
+    "length_tolerance",
+    "burst",
+    "b31g_burst",
+    "modified_b31g_burst",
+    "effective_area_burst",
+    "erf",
 ]
 MEANINGS: tuple[str, ...] = get_args(Meaning)
+_Kind = Literal["weld", "metal_loss", "cluster", "manufacturing", "dent", "crack", "gouge", "other"]
 
 
 def shorthand_for(key: str) -> BeforeValidator:
     return BeforeValidator(lambda given: {key: given} if isinstance(given, str) else given)
+
+
+def _answered(given: Any) -> Any:
+    """`pitcast init` leaves a key empty for each question, and an empty key is one not given."""
+    return {key: value for key, value in given.items() if value is not None} if isinstance(given, dict) else given
 
 
 def _known_encoding(name: str) -> str:
@@ -69,6 +90,17 @@ class Source(Section):
     decimal: Literal["point", "comma"] | None = Field(None, description="The decimal mark, if the values do not tell.")
     date_order: Literal["day_first", "month_first"] | None = Field(None, description="For dates like 01/02/2024.")
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(None, description="Of a text file.")
+    ignore: list[str] = Field([], description="Headers, or letters, of columns that are not to be read.")
+    where: dict[str, str] = Field({}, description="Header: value. Only the rows that hold it are read.")
+    last_row: int | None = Field(None, ge=2, description="Where the table ends, if something else stands under it.")
+    negative_offsets: Literal["upstream", "downstream"] | None = Field(
+        None, description="Which side of the named weld a negative offset lies on, if the values do not tell."
+    )
+
+    @field_validator("columns", "where", mode="before")
+    @classmethod
+    def _without_unanswered(cls, given: Any) -> Any:
+        return _answered(given)
 
     @field_validator("columns", mode="before")
     @classmethod
@@ -80,7 +112,10 @@ class Source(Section):
 
 
 class ListingSource(Source):
-    weld_sheet: str | None = Field(None, description="The sheet of girth welds, where they are listed apart.")
+    weld_sheet: str | None = Field(None, description="The sheet of girth welds, if they are listed apart; or `none`.")
+    kinds: Annotated[dict[str, _Kind], BeforeValidator(_answered)] = Field(
+        {}, description=f"A feature's name: one of {', '.join(get_args(_Kind))}."
+    )
 
 
 class Run(ListingSource):

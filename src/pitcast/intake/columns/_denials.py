@@ -7,17 +7,20 @@ from pitcast.intake.columns._statements import CLAUSE_END, REPAIRS
 from pitcast.intake.columns.vocabulary import Vocabulary
 
 _DENIED_AFTER = re.compile(
-    r"\b(crack\w*|scc|dents?)(?:\s*[:=-]\s*(?:no|none|nil)|\s+not (?:found|present|seen))(?=\s*(?:[;,]|\.?$))",
+    r"\b(crack\w*|scc|dents?|gouges?)"
+    r"(?:[ -]free\b|(?:\s*[:=-]\s*(?:no|none|nil)|\s+(?:not (?:found|present|seen|detected)|ruled out|excluded|absent))"
+    r"(?=\s*(?:[;,)]|\.?$)))",
     re.IGNORECASE,
 )
 """As on a dig's checklist: "SCC: none"."""
+_WITHOUT = re.compile(r"\bw/o\b", re.IGNORECASE)
 
 
 def denied_ideas(text: str, vocabulary: Vocabulary) -> frozenset[str]:
     """The features that a text names only to deny them, as in "no cracking or dent"."""
     denied: set[str] = set()
     affirmed: set[str] = set()
-    for part in CLAUSE_END.split(_DENIED_AFTER.sub(r"no \1", text)):
+    for part in CLAUSE_END.split(_WITHOUT.sub("without", _DENIED_AFTER.sub(r", no \1,", text))):
         is_denying = False
         has_denied = False
         phrases = vocabulary.features._phrases(part)
@@ -39,7 +42,7 @@ def denied_ideas(text: str, vocabulary: Vocabulary) -> frozenset[str]:
 
 def _only_qualifies(ideas: list[str], following: tuple[str, list[str]] | None, vocabulary: Vocabulary) -> bool:
     """ "No dent growth" denies the growth and not the dent."""
-    if following is None or not {"dent", "seam"} & set(ideas):
+    if following is None or not {"dent", "seam", "weld"} & set(ideas):
         return False
     phrase, named = following
     says = vocabulary._statements.read(phrase).ideas

@@ -1,7 +1,6 @@
 """Clock positions as degrees clockwise from the top, from h:mm, Excel times, hours, degrees or minutes."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from pitcast.arrays import Flags, Floats
 from pitcast.intake.columns.header import UNITS_OF, Field
 from pitcast.intake.columns.measures import settle_unit
 from pitcast.intake.columns.table import Table
+from pitcast.intake.files.cells import Column
 
 _TIME = re.compile(
     r"'?(?:\d[\d/.-]{5,9}[ T])?(\d\d?) ?[:hH] ?([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
@@ -18,6 +18,7 @@ _TIME = re.compile(
 )
 _DEGREES_PER = {"degrees": 1.0, "hours": 30.0, "minutes": 0.5, "Excel time": 720.0}
 _GREATEST = {"degrees": 360.0, "hours": 13.0, "minutes": 780.0}
+_LATEST_HHMM = 1259
 _ENOUGH = 12
 """With this many values, a scale of which they fill only a corner is ruled out."""
 
@@ -32,10 +33,14 @@ def read_clock_deg(table: Table, needed: Flags) -> Floats:
                 f"set {table.key}.columns.clock to its header."
             )
         return np.full(len(table), np.nan)
-    column = table.column(field)
-    clock_deg = replace(column, stored=None).translate(_time_in_degrees, float)
+    return _degrees_in(table, field, needed)
+
+
+def _degrees_in(table: Table, field: Field, needed: Flags) -> Floats:
+    column = table.text(field)
+    clock_deg = Column(column.text).translate(_time_in_degrees, float)
     rest = np.isnan(clock_deg) & column.filled
-    table.used[field.index] = "clock, as h:mm"
+    table.used[field.index] = f"{field.meaning}, as h:mm"
     if rest.any():
         values, unit = table.numbers(field, needed & rest)
         rest &= np.isfinite(values)
@@ -56,8 +61,12 @@ def _number_in_degrees(table: Table, field: Field, values: Floats, stated: str |
     given = values[np.isfinite(values)]
     top, is_many = given.max(), len(given) >= _ENOUGH
     if stated in (None, "hours") and 0 < top <= 13 / 24 + 1e-9 and (is_many or stated):
-        table.used[field.index] = "clock, as an Excel time"
+        table.used[field.index] = f"{field.meaning}, as an Excel time"
         return values * _DEGREES_PER["Excel time"]
+    if _lacks_its_colon(table, field, given, stated):
+        table.refuse((values > _LATEST_HHMM) | (values % 100 >= 60), field, "is not a clock position like 530 for 5:30")
+        table.used[field.index] = f"{field.meaning}, as hhmm"
+        return 30 * (values // 100) + 0.5 * (values % 100)
     fitting = [unit for unit, greatest in _GREATEST.items() if top <= greatest]
     says_clock = re.search(r"clock|hor|uhr|heure", field.header, re.IGNORECASE)
     if is_many or (says_clock and top <= 13):
@@ -72,9 +81,23 @@ def _number_in_degrees(table: Table, field: Field, values: Floats, stated: str |
         could_be_minutes = parts.size and parts.max() < 0.6 and np.allclose(parts, parts.round(2))
         if could_be_minutes and (np.unique(parts).size >= _ENOUGH or re.search(r"h[:.]m", field.header.lower())):
             notes.assume(f"{table.sheet.place}: {field.label} is read as hours and minutes, so 3.30 is 3:30.")
-            table.used[field.index] = "clock, as h.mm"
+            table.used[field.index] = f"{field.meaning}, as h.mm"
             return 30 * (values // 1) + 50 * (values % 1)
         if could_be_minutes and not np.isin(parts, (0.25, 0.5)).all():
             problem = f"{field.label} could hold decimal hours or hours and minutes"
-            raise table.ask(problem, "columns.clock.unit", "to hours if they are decimal; else write them as h:mm")
+            answer = "to hours if they are decimal; else write them as h:mm"
+            raise table.ask(problem, f"columns.{field.meaning}.unit", answer, ["hours"], [field])
     return values * _DEGREES_PER[unit]
+
+
+def _lacks_its_colon(table: Table, field: Field, given: Floats, stated: str | None) -> bool:
+    """Whether 530 stands for 5:30. Of degrees or minutes, two in five would end in 60 to 99."""
+    if stated not in (None, "hours") or field.fit >= 100:
+        return stated == "hhmm"
+    could_be = (given % 1 == 0).all() and (given % 100 < 60).all() and given.min() >= 0
+    if not could_be or not _GREATEST[stated or "degrees"] < given.max() <= _LATEST_HHMM:
+        return False
+    if stated is None and given.max() <= _GREATEST["minutes"] and len(np.unique(given)) < _ENOUGH:
+        raise table.ask_unit(field, ("hhmm", "minutes"))
+    notes.assume(f"{table.sheet.place}: {field.label} is read as hours and minutes, so 530 is 5:30.")
+    return True

@@ -1,17 +1,26 @@
 """Dates in every usual spelling. Day and month are told apart by the whole column, or by the user."""
 
 import re
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
 
 import numpy as np
 
+from pitcast import notes
+from pitcast.arrays import Flags
+from pitcast.intake.columns._evidence import narrowed, sample
+from pitcast.intake.columns._questions import Question
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import Vocabulary
+from pitcast.intake.files.cells import Column
 
 _EXCEL_EPOCH = date(1899, 12, 30)
 _TIME_OF_DAY = re.compile(r"(?:[ T,]+)\d\d?:\d\d.*$")
+_YEAR = re.compile(r"(19|20)\d\d")
+_SAME_VISIT = np.timedelta64(92, "D")
+"""A dig is opened, measured, repaired and filled in within a season, over which corrosion does not grow measurably."""
 ORDERS = ("day_first", "month_first")
 
 
@@ -41,17 +50,88 @@ def parse_date(text: str, order: str, vocabulary: Vocabulary) -> date | None:
         return None
 
 
+def _day_or_period(text: str, order: str, vocabulary: Vocabulary, exact: bool = False) -> date | None:
+    """Unless `exact`, a year alone stands for 1 July, and a month for its 15th."""
+    if (day := parse_date(text, order, vocabulary)) or exact:
+        return day
+    digits = re.findall(r"\d+", text)
+    wording = vocabulary.months.read(re.sub(r"\d+", " ", text))
+    years = [each for each in digits if _YEAR.fullmatch(each)]
+    if len(digits) == 1 and len(wording.ideas) == 1 and not wording.unknown and len(digits[0]) in (2, 4):
+        return parse_date(f"15 {text}", order, vocabulary)
+    if len(years) != 1 or wording.ideas or wording.unknown or len(digits) > 2:
+        return None
+    digits.remove(years[0])
+    return parse_date(f"{years[0]}-{digits[0]}-15" if digits else f"{years[0]}-07-01", order, vocabulary)
+
+
+def _holds_dates(table: Table, cells: Column, may_be_periods: bool = False) -> Flags:
+    def is_date(text: str) -> bool:
+        is_written = may_be_periods or not re.fullmatch(r"[\d.,]{1,7}|\d{5}[.,]\d+", text)  # or else a plain number
+        return is_written and any(_day_or_period(text, order, table.vocabulary, not may_be_periods) for order in ORDERS)
+
+    return cells.translate(is_date, bool)
+
+
 def read_dates(table: Table, field: Field) -> np.ndarray:
     """As datetime64[D], with NaT for empty cells."""
-    column, orders = table.text(field), [table.source.date_order] if table.source.date_order else ORDERS
-    readings = [
-        column.translate(partial(parse_date, order=order, vocabulary=table.vocabulary), "M8[D]") for order in orders
-    ]
+    is_year = table.column(field).translate(lambda text: bool(_YEAR.fullmatch(text)), bool)
+    table.refuse(is_year, field, "is a year alone, which is not enough", "Write the day, like 2022-02-23.")
+    return _read(table, field, exact=True)
+
+
+def _read_periods(table: Table, field: Field) -> np.ndarray:
+    """For readings years apart, where a month or a year will do."""
+    days = _read(table, field, exact=False)
+    if (is_period := ~np.isnat(days) & ~_holds_dates(table, table.column(field))).any():
+        notes.assume(f"{table.at(is_period)}: a year alone is dated 1 July, and a month the 15th.")
+    return days
+
+
+def _read(table: Table, field: Field, exact: bool) -> np.ndarray:
+    column = table.text(field)
+    readings = _in_each_order(table, field, exact)
     given = column.translate(lambda text: text.lower() not in ("", *table.vocabulary.blanks), bool)
-    readings.sort(key=lambda dates: int(np.isnat(dates).sum()))
     remedy = "Write all dates of the column alike, best as 2022-02-23."
     table.refuse(given & np.isnat(readings[0]), field, "is not a date like the others", remedy)
-    if not (given & np.isnat(readings[-1])).any():
+    is_open = given & (readings[0] != readings[-1])
+    if is_open.any() and not (given & np.isnat(readings[-1])).any():
         remedy = f"Set {table.key}.date_order to day_first or month_first."
-        table.refuse(given & (readings[0] != readings[-1]), field, "could have the day or the month first", remedy)
+        message = table._fault(is_open, field, "could have the day or the month first", remedy)
+        raise Question(message, table.key, ["date_order"], ORDERS, table._samples([field]))
     return readings[0]
+
+
+def _in_each_order(table: Table, field: Field, exact: bool) -> list[np.ndarray]:
+    """The one that reads most cells first. Another column of dates may show the sheet's order."""
+
+    def read(column: Column, order: str) -> np.ndarray:
+        return column.translate(partial(_day_or_period, order=order, vocabulary=table.vocabulary, exact=exact), "M8[D]")
+
+    orders = [table.source.date_order] if table.source.date_order else list(ORDERS)
+    readings = {order: read(table.column(field), order) for order in orders}
+    unread = {order: int(np.isnat(days).sum()) for order, days in readings.items()}
+    for other in (each for each in table.fields if "date" in each.ideas and each.index != field.index):
+        if len(set(unread.values())) == 1 and len(unread) > 1:
+            unread = {order: int(np.isnat(read(table.column(other), order)).sum()) for order in orders}
+    return [readings[order] for order in orders if unread[order] == min(unread.values())]
+
+
+def _settle_date(table: Table, fields: list[Field]) -> None:
+    """Of several columns of dates, one that says it is of the work beats one whose words are not known."""
+    fields = narrowed(
+        table, fields, lambda field: _holds_dates(table, sample(table, field), True).any(), "it holds no dates"
+    )
+    fields = narrowed(table, fields, lambda field: not field.unknown, "it is the date of something else")
+    if len(fields) < 2:
+        return
+    is_of_the_work = any(field.ideas & {"field", "action"} for field in fields)
+    first = max(fields, key=lambda field: (table.column(field).filled.all(), field.fit))
+    own = _in_each_order(table, first, exact=False)
+    for rival in (field for field in fields if field != first):
+        apart = [np.abs(days - others) > _SAME_VISIT for days in own for others in _in_each_order(table, rival, False)]
+        is_lesser = is_of_the_work and not rival.ideas & {"field", "action"}
+        if all(each.any() for each in apart) and not is_lesser:
+            problem = f"{first.label} and {rival.label} could both be the date, and differ"
+            raise table._ask_between(problem, "date", [first, rival])
+    table.fields[first.index] = replace(first, fit=max(field.fit for field in fields) + 1)

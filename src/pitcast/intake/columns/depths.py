@@ -4,6 +4,8 @@ import numpy as np
 
 from pitcast import notes
 from pitcast.arrays import Flags, Floats
+from pitcast.errors import InputError
+from pitcast.intake.columns._evidence import rounding_step
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.measures import agreed, settle_unit
 from pitcast.intake.columns.table import Table
@@ -11,12 +13,16 @@ from pitcast.units import MM_PER
 
 _CHOICES = ("%", "fraction", "mm", "in", "mils")
 _ROUNDING_PCT = 2.5
+_MOST_SLIPS = 0.2
+"""Where a greater share of rows disagree, the columns are of different things, or a unit is wrong."""
 
 
 def depth_fields(table: Table) -> list[Field]:
     """The best first: of columns that are named equally well, a percentage needs no wall."""
     fields = table.candidates("depth") + table.candidates("remaining_wall")
-    return sorted(fields, key=lambda f: (f.fit < 99, f.meaning != "depth", -round(f.fit / 2), f.unit != "%", -f.fit))
+    return sorted(
+        fields, key=lambda f: (not f.is_named, f.meaning != "depth", -round(f.fit / 2), f.unit != "%", -f.fit)
+    )
 
 
 def has_depth(table: Table) -> Flags:
@@ -26,25 +32,58 @@ def has_depth(table: Table) -> Flags:
 
 def read_depth_pct(table: Table, wall_mm: Floats, corrosion: Flags) -> Floats:
     fields = depth_fields(table)
-    first = fields[0]
+    filled = [field for field in fields if (np.nan_to_num(table.parsed(field).values)[corrosion] != 0).any()]
+    first, *rivals = filled or fields
     depth_pct = _percent(table, first, wall_mm, corrosion)
     _check_range(table, first, depth_pct, corrosion)
-    for other in fields[1:] if first.fit < 99 else ():
-        is_convertible = other.unit in ("%", "fraction") or (other.unit and np.isfinite(wall_mm[corrosion]).all())
-        if not is_convertible or other.fit < first.fit - 2:
-            continue
-        second_pct = _percent(table, other, wall_mm, corrosion)
-        table.used[other.index] += " (cross-check)"
-        differing = corrosion & (np.abs(depth_pct - second_pct) > _ROUNDING_PCT + 0.05 * depth_pct)
-        if differing.sum() > 0.2 * (corrosion & np.isfinite(depth_pct + second_pct)).sum():
-            problem = f"{first.label} and {other.label} give different depths, first on row {table.rows[differing][0]}"
-            raise table.ask(problem, f"columns.{first.meaning}", "to the one to use, after checking units and wall")
-        if differing.any():
-            notes.warn(f"{table.at(differing)}: {first.label} and {other.label} disagree; the deeper is used.")
-        taken = differing & (second_pct > depth_pct) | np.isnan(depth_pct)
-        _check_range(table, other, second_pct, corrosion & taken)
-        depth_pct = np.where(taken, second_pct, depth_pct)
+    if corrosion.sum() > 1 and (depth_pct[corrosion] == 0).all() and "runs" in table.key.split("."):
+        raise InputError(
+            f"{table.at(corrosion)}: every depth in {first.label} is zero. If they are formulas, open the workbook in "
+            f"Excel and save it; if another column holds the depths, set {table.key}.columns.depth."
+        )
+    for rival in () if first.is_named else rivals:
+        depth_pct = _cross_checked(table, first, rival, depth_pct, wall_mm, corrosion)
     return depth_pct
+
+
+def _cross_checked(
+    table: Table, first: Field, rival: Field, depth_pct: Floats, wall_mm: Floats, corrosion: Flags
+) -> Floats:
+    """The depths, with their gaps filled from a second column that says the same."""
+    stated = table.numbers(rival, needed=False)[1]
+    if stated in MM_PER and not np.isfinite(wall_mm[corrosion]).all():
+        return depth_pct
+    if stated:
+        readings = {stated: _percent(table, rival, wall_mm, corrosion)}
+    else:
+        values = table.numbers(rival, needed=False)[0]
+        readings = {unit: _as_depth(rival, values * _percent_per(unit, wall_mm)) for unit in _CHOICES}
+    misfits = {unit: np.nansum(np.abs(pct - depth_pct)[corrosion]) for unit, pct in readings.items()}
+    unit = min(misfits, key=misfits.__getitem__)
+    second_pct = readings[unit]
+    shared = corrosion & np.isfinite(depth_pct + second_pct)
+    if not shared.any() and not stated:
+        second_pct = _percent(table, rival, wall_mm, corrosion)
+    table.used[rival.index] = f"{rival.meaning}, in {unit} (cross-check)"
+    # A vendor may work one out from the other with the local wall, and then round it.
+    is_converted = rival.meaning != first.meaning or not table.used[first.index].endswith(f" {unit}")
+    is_converted &= rival.unknown == first.unknown
+    rounding_pct = 0.51 * np.max([rounding_step(depth_pct), rounding_step(second_pct)])
+    in_its_unit_pct = rounding_step(table.parsed(rival).values) * _percent_per(unit, wall_mm)
+    allowed_pct = (
+        _ROUNDING_PCT + 0.05 * depth_pct if is_converted else rounding_pct + 0.51 * in_its_unit_pct * (unit != "%")
+    )
+    differing = shared & (np.abs(depth_pct - second_pct) > allowed_pct + 1e-6)
+    if differing.sum() > _MOST_SLIPS * is_converted * shared.sum():
+        problem = f"{first.label} and {rival.label} give different depths, first on row {table.rows[differing][0]}"
+        answer = f"columns.{first.meaning} to the one to use, after checking units and wall"
+        choices = [table._name_of(field) for field in (first, rival) if field.meaning == first.meaning]
+        raise table._ask(problem, ("columns", first.meaning or "", "name"), answer, choices, [first, rival])
+    if differing.any():
+        notes.warn(f"{table.at(differing)}: {first.label} and {rival.label} disagree; the deeper is used.")
+    taken = differing & (second_pct > depth_pct) | np.isnan(depth_pct)
+    _check_range(table, rival, second_pct, corrosion & taken)
+    return np.where(taken, second_pct, depth_pct)
 
 
 def read_noisy_depth_pct(table: Table, wall_mm: Floats) -> Floats:
@@ -88,8 +127,13 @@ def _percent(table: Table, field: Field, wall_mm: Floats, needed: Flags) -> Floa
     if not telling.any():
         return values
     fitting = [] if stated else _fitting_units(values[telling], wall_mm[telling])
-    if "%" in fitting and "wall, in mm" in table.used.values() and (values[telling] % 1 == 0).all():
-        fitting = ["%"]  # whole mils beside a wall in millimetres are nobody's practice
+    is_metric = not {"wall, in mm", "length, in mm"}.isdisjoint(table.used.values())
+    if fitting == ["mils"] and np.quantile(values[telling], 0.7) <= 100 and "wall, in in" not in table.used.values():
+        fitting = ["%", "mils"]  # a few odd rows must not turn percentages into mils
+    if fitting == ["%", "mils"] and values[telling].max() > 100:
+        raise table.ask_unit(field, fitting)
+    if "%" in fitting and is_metric and (values[telling] % 1 == 0).all():
+        fitting = ["%"]  # whole mils beside sizes in millimetres are nobody's practice
     unit = settle_unit(table, field, stated, fitting, _CHOICES)
     if unit == "%" and field.fit < 100:
         return _as_depth(field, _percent_or_fraction(table, field, values, telling))
@@ -115,7 +159,9 @@ def _percent_or_fraction(table: Table, field: Field, values: Floats, telling: Fl
     bare = telling if suffixes is None else telling & ~suffixes.has_text
     small = bare & (np.abs(values) < 1)
     if not small.any() or small.sum() <= 0.8 * bare.sum():
-        if small.sum() > 0 and not (bare & (values >= 1) & (values < 4)).any():
+        has_shallow_ones = (bare & (values >= 1) & (values < 4)).any()
+        is_finer = small.any() and rounding_step(values[small]) < rounding_step(values[bare & ~small])
+        if small.any() and (is_finer or not has_shallow_ones):
             remedy = f"Write all cells alike, or set {table.key}.columns.{field.meaning}.unit to % if they are."
             table.refuse(small, field, "looks like a fraction among percentages", remedy)
         return values

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pitcast.errors import InputError
+from pitcast.intake.columns._questions import Question
 from pitcast.intake.columns.header import (
     SEARCHED_ROWS,
     Field,
@@ -15,6 +16,7 @@ from pitcast.intake.columns.header import (
     is_row_of_units,
     understand,
 )
+from pitcast.intake.columns.sheets import _has_records
 from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import Vocabulary
 from pitcast.intake.files.book import Book
@@ -29,20 +31,36 @@ def open_readings(
     source: Source, folder: Path, key: str, vocabulary: Vocabulary, name: str, value: str, is_spread: Spread
 ) -> Table:
     """Rows are named by the column that means `name`. Spread columns get the meaning `value` and the idea `spread`."""
-    book, tables = Book(folder / source.file, source.file, source.encoding), []
-    for sheet in map(book.sheet, [source.sheet] if source.sheet else book.names):
-        if header := _header(sheet, source, key, vocabulary, name, value, is_spread):
-            tables.append(Table(sheet, header, source, key, vocabulary))
-    if len(tables) > 1:
-        names = " or ".join(f'"{table.sheet.name}"' for table in tables)
-        raise InputError(f"{book.place}: several sheets could be meant. Set {key}.sheet to {names}.")
-    if not tables:
+
+    def header_of(sheet: Sheet) -> Header | None:
+        return _header(sheet, source, key, vocabulary, name, value, is_spread)
+
+    return _open_one_table(source, folder, key, vocabulary, header_of, f"the {name} and the {value}")
+
+
+def _open_one_table(
+    source: Source,
+    folder: Path,
+    key: str,
+    vocabulary: Vocabulary,
+    header_of: Callable[[Sheet], Header | None],
+    wanted: str,
+) -> Table:
+    book = Book(folder / source.file, source.file, source.encoding)
+    headers = {name: header_of(book.sheet(name)) for name in ([source.sheet] if source.sheet else book.names)}
+    found = {name: header for name, header in headers.items() if header}
+    names = [name for name, header in found.items() if _has_records(book.sheet(name), header)] or list(found)
+    if len(names) > 1:
+        choices = " or ".join(f'"{name}"' for name in names)
+        message = f"{book.place}: several sheets could be meant. Set {key}.sheet to {choices}."
+        raise Question(message, key, ["sheet"], list(map(str, names)))
+    if not names:
         raise InputError(
-            f"{book.place}: no row is a header that names the {name} and the {value}. Add one, or name the columns in "
+            f"{book.place}: no row is a header that names {wanted}. Add a header row, or name the columns in "
             f"{key}.columns."
         )
-    if len(table := tables[0]):
-        table.keep_records()
+    table = Table(book.sheet(names[0]), found[names[0]], source, key, vocabulary)
+    table.keep_records()
     if not len(table):
         raise InputError(f"{table.sheet.place}, row {table.header.last_row}: there are no records under the header.")
     return table

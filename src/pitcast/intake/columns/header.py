@@ -18,12 +18,34 @@ UNITS_OF: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("thickness", "nominal", "minimum", "depth_from", "depth_to"), _LENGTHS),
     **dict.fromkeys(("depth", "remaining_wall", "tolerance", "depth_with_tolerance"), _SHARES + _LENGTHS),
     **dict.fromkeys(("smys", "pressure"), tuple(MPA_PER)),
-    "clock": ("degrees", "hours", "minutes"),
+    **dict.fromkeys(("end_offset", "elevation", "easting", "northing", "seam_distance", "length_tolerance"), _LENGTHS),
+    **dict.fromkeys(("burst", "b31g_burst", "modified_b31g_burst", "effective_area_burst"), tuple(MPA_PER)),
+    **dict.fromkeys(("clock", "seam_clock"), ("degrees", "hours", "minutes", "hhmm")),
+    "dent_depth": _SHARES + _LENGTHS,
 }
+_OF_SOMETHING_ELSE = frozenset(
+    {
+        "derived",
+        "dent",
+        "reduction",
+        "seam",
+        "elevation",
+        "latitude",
+        "longitude",
+        "easting",
+        "northing",
+        "gps",
+        "burst",
+    }
+    | {"b31g", "modified_b31g", "effective_area", "erf"}
+)
+"""A header with one of these ideas and no meaning counts as having the idea `other`."""
+_MOST_UNKNOWN_WORDS = 2
+_NAMED_FIT = 99.0
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _DATUM = re.compile(r"[-+]?[\d.,:/ -]*\d[\d.,:/ %-]*(?:[^\W\d]{1,4}|[\"'°])?")
 _NO_UNIT = re.compile(r"[(\[]?(-*|[ymd]{2,4}([-./][ymd]{2,4}){2}|date|text|years?)[)\]]?", re.IGNORECASE)
-_MEASURED = re.compile(r"[-+]?[\d ]*\d[.,:]\d.{0,15}")
+_MEASURED = re.compile(r"[-+]?[\d ]*\d[.,:]\d.{0,15}|(?!(19|20)\d\d$)[-+]?\d+")
 """No header has a cell like this, so a row with one is not swallowed as its lower part."""
 
 
@@ -39,6 +61,10 @@ class Field:
     ideas: frozenset[str] = frozenset()
     odd_unit: str | None = None
     """What stands where a unit should, if it is none that we know."""
+    unknown: tuple[str, ...] = ()
+    """The header's words that the vocabulary lacks."""
+    is_named: bool = False
+    """Whether the study names this column, which leaves it no rival."""
 
     @property
     def label(self) -> str:
@@ -65,24 +91,36 @@ def understand(index: int, header: str, vocabulary: Vocabulary) -> Field:
     remarks = [text for text in _BRACKETS.findall(header) if len(text.split()) > 3]
     if remarks:
         return replace(understand(index, header.replace(remarks[0], ""), vocabulary), header=header)
+    says_percent = "unit %" in wording.ideas and not ideas & {"depth", "loss", "remaining", "tolerance", "diameter"}
+    if says_percent and "depth" in vocabulary.meanings and ideas & {"wall", "field", "tool", "peak"}:
+        ideas |= {"loss"}  # "% WT" is no wall
     for meaning, rule in vocabulary.meanings.items():
         for rank, needs in enumerate(rule["needs"]):
-            if set(needs) <= ideas <= {*needs, *rule["allows"]} and len(wording.unknown) <= 2:
+            if set(needs) <= ideas <= {*needs, *rule["allows"]} and len(wording.unknown) <= _MOST_UNKNOWN_WORDS:
                 preferred = ideas & set(rule.get("prefers", ()))
                 fit = 20 - rank + 0.5 * len(preferred) - 0.1 * len(ideas - preferred - set(needs))
                 unit, odd_unit = find_unit(header, meaning, vocabulary)
-                return Field(index, header, meaning, unit, fit - 3 * len(wording.unknown), ideas, odd_unit)
-    return Field(index, header, ideas=ideas)
+                return Field(
+                    index, header, meaning, unit, fit - 3 * len(wording.unknown), ideas, odd_unit, wording.unknown
+                )
+    return Field(
+        index, header, ideas=ideas | {"other"} if ideas & _OF_SOMETHING_ELSE else ideas, unknown=wording.unknown
+    )
 
 
 def find_unit(header: str, meaning: str, vocabulary: Vocabulary) -> tuple[str | None, str | None]:
     possible = UNITS_OF.get(meaning, ())
     bracketed = _BRACKETS.findall(header) if possible else []
     for text in [*bracketed, header]:
-        spelt = text.replace('"', " in ").replace("º", " deg " if meaning == "clock" else "")
+        spelt = text.replace('"', " in ").replace("º", " deg " if meaning.endswith("clock") else "")
         units = [unit for unit in vocabulary.units.read(spelt).ideas if unit in possible]
         units = units or [idea[5:] for idea in vocabulary.headers.read(spelt).ideas if idea[5:] in possible]
-        if units and text is not header and meaning != "clock" and re.search(r"\d\s*[a-z]", text.replace("mm2", "")):
+        if (
+            units
+            and text is not header
+            and not meaning.endswith("clock")
+            and re.search(r"\d\s*[a-z]", text.replace("mm2", ""))
+        ):
             return None, text  # a scaled unit, such as 1/32 in
         if units:
             return ("%" if "%" in units else units[-1]), None
@@ -160,9 +198,11 @@ def apply_hints(
             fields = [replace(field, meaning=None) if field.meaning == meaning else field for field in fields]
             if chosen is not None:
                 unit, odd_unit = find_unit(chosen.header, meaning, vocabulary)
-                fields[chosen.index] = replace(chosen, meaning=meaning, unit=unit, odd_unit=odd_unit, fit=99.0)
+                fields[chosen.index] = replace(
+                    chosen, meaning=meaning, unit=unit, odd_unit=odd_unit, fit=_NAMED_FIT, is_named=True
+                )
         if hint.unit is not None:
-            unit = vocabulary.unit_named(hint.unit)
+            unit = "hhmm" if hint.unit == "hhmm" else vocabulary.unit_named(hint.unit)
             if unit not in UNITS_OF.get(meaning, ()):
                 choices = ", ".join(UNITS_OF.get(meaning, ("no unit",)))
                 raise InputError(f'{key}.columns.{meaning}.unit: "{hint.unit}" does not fit. Use {choices}.')

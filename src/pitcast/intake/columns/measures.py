@@ -7,8 +7,10 @@ import numpy as np
 
 from pitcast import notes
 from pitcast.arrays import Flags, Floats
+from pitcast.intake.columns._evidence import take_for
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
+from pitcast.intake.files.cells import Column
 from pitcast.study.grades import STRENGTHS_MPA, grade_named
 from pitcast.units import MM_PER, MPA_PER
 
@@ -32,6 +34,8 @@ PLAUSIBLE = {
     "pressure": Plausible(0.1, 50.0, ()),
 }
 _FACTORS = MM_PER | MPA_PER
+_SAME_GRADE = 0.03
+"""X52 is 358.5 MPa and its twin L360 is 360; the next grade is 7% away."""
 # A stated unit is believed until the median is this many times beyond the plausible range.
 _LENIENCE = {"wall": 1.8, "smys": 1.2, "diameter": 2.0, "length": 2.0, "width": 2.0, "joint_length": 3.0}
 
@@ -63,7 +67,7 @@ def agreed(table: Table, meaning: str, read: Callable[[Field], Floats]) -> Float
         differing = np.abs(values - other) > 0.03 * np.abs(values) + 1.5
         if differing.sum() > 0.02 * np.isfinite(values + other).sum():
             problem = f"{fields[0].label} and {rival.label} could both be the {meaning.replace('_', ' ')}, and differ"
-            raise table.ask(problem, f"columns.{meaning}", "to the one to use")
+            raise table._ask_between(problem, meaning, [fields[0], rival])
         values = np.where(np.isnan(values), other, values)
     return values
 
@@ -83,7 +87,8 @@ def _convert(table: Table, field: Field, needed: Flags | bool, fallback: str | N
     is_telling = telling.size >= 10 or meaning in ("wall", "smys")
     if is_telling and not is_forced and not plausible.low / slack <= median * _FACTORS[unit] <= plausible.high * slack:
         problem = f"{field.label} has a median of {median:g} {unit}, which is not believable"
-        raise table.ask(problem, f"columns.{meaning}.unit", f"to its true unit ({' or '.join(fitting or [unit])}?)")
+        answer = f"to its true unit ({' or '.join(fitting or [unit])}?)"
+        raise table.ask(problem, f"columns.{meaning}.unit", answer, fitting or [unit], [field])
     return values * _FACTORS[unit]
 
 
@@ -96,7 +101,10 @@ def read_wall_mm(table: Table) -> Floats:
 
 
 def read_size_mm(table: Table, meaning: str, needed: Flags) -> Floats:
-    size_mm = measure(table, meaning, needed)
+    """Where both mm and inches would fit, it is in the system that the odometer and the wall share."""
+    used = set(table.used.values())
+    systems = {"in": {"distance, in ft", "wall, in in"}, "mm": {"distance, in m", "wall, in mm"}}
+    size_mm = measure(table, meaning, needed, next((unit for unit, marks in systems.items() if marks <= used), None))
     if field := table.field(meaning):
         table.refuse((size_mm < 0) & needed, field, "is negative")
     return size_mm
@@ -104,12 +112,46 @@ def read_size_mm(table: Table, meaning: str, needed: Flags) -> Floats:
 
 def read_smys_mpa(table: Table) -> Floats:
     """From a column of strengths or of grades; either may hold the other."""
-    for field in table.candidates("smys") + table.candidates("grade"):
-        named = table.column(field).translate(lambda t: STRENGTHS_MPA.get(grade_named(t) or "", (np.nan,))[0], float)
-        if np.isfinite(named).any():
-            if (unknown := np.isnan(named) & table.text(field).filled).any():
-                notes.warn(f"{table.at(unknown)}: {field.label} holds no known grade; the study's is used.")
-            return named
+    table.find_by_values("grade", lambda cells: np.isfinite(cells.translate(_strength_mpa, float)) & _is_long(cells))
+    for field in table.candidates("grade"):
+        if table.field("smys") is None and "smys" not in table.source.columns and _holds_strengths(table, field):
+            take_for(table, field, "smys")
+    fields = table.candidates("smys") + table.candidates("grade")
+    grades = {field: table.column(field).translate(_strength_mpa, float) for field in fields}
+    grades = {field: named for field, named in grades.items() if np.isfinite(named).any()}
+    if not grades or any(field.is_named and field not in grades for field in table.candidates("smys")):
+        return _listed_smys_mpa(table)
+    first, *rivals = sorted(grades, key=lambda field: not field.is_named)
+    numeric = [field for field in table.candidates("smys") if field not in grades]
+    for rival in () if first.is_named else rivals + numeric[:1]:
+        other_mpa = grades[rival] if rival in grades else _listed_smys_mpa(table)
+        if (np.abs(other_mpa / grades[first] - 1) > _SAME_GRADE).any():
+            problem = f"{first.label} and {rival.label} give different strengths"
+            raise table._ask_between(problem, "smys", [first, rival])
+        grades[first] = np.where(np.isnan(grades[first]), other_mpa, grades[first])
+    if (unknown := np.isnan(grades[first]) & table.text(first).filled).any():
+        notes.warn(f"{table.at(unknown)}: {first.label} holds no known grade; the study's is used.")
+    return grades[first]
+
+
+def _strength_mpa(text: str) -> float:
+    return STRENGTHS_MPA.get(grade_named(text) or "", (np.nan,))[0]
+
+
+def _is_long(cells: Column) -> Flags:
+    """A and B are grades too, but many other things besides."""
+    return cells.translate(lambda text: len(text) > 2, bool)
+
+
+def _holds_strengths(table: Table, field: Field) -> bool:
+    """As "Grade (MPa)" does, or a bare 52 or 359."""
+    values = table.parsed_sample(field)
+    usual = PLAUSIBLE["smys"]
+    medians = [np.median(values) * MPA_PER[unit] for unit in usual.units]
+    return any(usual.low <= median <= usual.high for median in medians)
+
+
+def _listed_smys_mpa(table: Table) -> Floats:
     smys_mpa = measure(table, "smys")
     smys_mpa[smys_mpa == 0] = np.nan
     if strengths := table.field("smys"):

@@ -1,7 +1,7 @@
 """Numbers written as text: decimal commas, thousands separators, stations, bounds and units in the cell."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +18,7 @@ _FITS = {
     "point": r"^[-+]?(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?([eE][-+]?\d+)?$",
     "comma": r"^[-+]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?([eE][-+]?\d+)?$",
 }
+_STATION = r"^(-?\d+) ?\+ ?(\d{2,3}(?:[.,]\d+)?)$"
 _SAMPLE = 300
 
 
@@ -32,6 +33,8 @@ class Numbers:
     unreadable: Flags | None = None
     bounds: Column | None = None
     suffixes: Column | None = None
+    station_digits: int = 0
+    """Where cells are stations, the digits after the plus: 2 in 123+45.6, and 3 in 2+004.3, which is km and m."""
 
     @property
     def doubtful(self) -> Flags:
@@ -44,8 +47,16 @@ class Numbers:
 def parse_numbers(column: Column, blanks: list[str]) -> Numbers:
     stored = np.full(len(column), np.nan) if column.stored is None else column.stored
     if not column.has_text.any():
-        return Numbers(stored)
-    return _parse_plain(column, stored) or _parse_any(column, stored, blanks)
+        return _with_percent_signs(Numbers(stored), column.is_percent)
+    return _with_percent_signs(_parse_plain(column, stored) or _parse_any(column, stored, blanks), column.is_percent)
+
+
+def _with_percent_signs(numbers: Numbers, is_percent: Flags | None) -> Numbers:
+    """A cell that is formatted as a percentage is read as if its sign were typed."""
+    if is_percent is None or not is_percent.any():
+        return numbers
+    typed = "" if numbers.suffixes is None else numbers.suffixes.text
+    return replace(numbers, suffixes=Column(pc.if_else(is_percent, "%", typed)))
 
 
 def _to_floats(text: pa.Array, usable: Flags, elsewhere: Floats) -> Floats:
@@ -77,7 +88,12 @@ def _proves(cells: list[str], mark: str, other: str) -> bool:
 
 def _parse_any(column: Column, stored: Floats, blanks: list[str]) -> Numbers:
     text = pc.replace_substring_regex(pc.replace_substring(column.text, "\u2212", "-"), "[\xa0\u202f\u2009]", " ")
-    text = pc.replace_substring_regex(text, r"^(-?\d+)\+(\d{2,3}(?:[.,]\d+)?)$", r"\1\2")  # station 123+45.6
+    counts_metres = pc.any(pc.match_substring_regex(text, r"^\d+ ?\+ ?\d{3}\b")).as_py()
+    if counts_metres:  # 2+45.6 beside 2+104.3 is 2+045.6
+        text = pc.replace_substring_regex(text, r"^(\d+ ?\+ ?)(\d\d?\b)", r"\100\2")
+        text = pc.replace_substring_regex(text, r"\+ ?0(\d{3})\b", r"+\1")
+    is_station = pc.any(pc.match_substring_regex(text, _STATION)).as_py()
+    text = pc.replace_substring_regex(text, _STATION, r"\1\2")
     parts = pc.extract_regex(text, _PARTS)
     bounds, digits, suffixes = (pc.fill_null(part, "") for part in parts.flatten())
     digits = pc.replace_substring_regex(digits, "[ '’]|^\\+", "")
@@ -95,4 +111,5 @@ def _parse_any(column: Column, stored: Floats, blanks: list[str]) -> Numbers:
         unreadable=column.has_text & np.isnan(values) & ~is_blank,
         bounds=Column(bounds),
         suffixes=Column(suffixes),
+        station_digits=(3 if counts_metres else 2) if is_station else 0,
     )

@@ -1,10 +1,17 @@
 # How the headers of circuits', sensors' and fleets' readings are understood. The words are laid over those of vocabulary.yaml.
 
 header_words:
-  tml: [tml, cml, cmp, tmp, point, spot, tag, punto, ponto, messstelle, messpunkt, точк*]
-  reading: [reading, readings, ut, thickness reading, measurement, measurements, lectura, leitura, messwert*, замер*]
-  minimum: [min, minimum, tmin, t min, required, req, treq, retirement, retire, limit, minimo, minima, mindest*, отбраков*]
-  original: [original, orig, initial, design]
+  tml: [tml, cml, cmp, tmp, point, pt, spot, punto, ponto, messstelle, messpunkt, точк*]
+  circuit: [circuit, line, pipeline, equipment, equip, eqp, asset, system, loop, tag, vessel id, drawing, dwg, iso, isometric, circuito,
+    linea, linha, equipo, equipamento, ligne, equipement, leitung, anlage, линия, трубопровод*]
+  reading: [reading, readings, rdg, ut, thickness reading, measurement, measurements, lectura, leitura, messwert*, замер*]
+  minimum: [min, minimum, lowest, low, least, tmin, t min, required, req, reqd, treq, retirement, retire, limit, allowable, minimo,
+    minima, mini, mindest*, отбраков*, мин, минимальн*]
+  required: [required, req, reqd, treq, retirement, retire, limit, allowable, tmin, t min, requerid*, requis*, admisible,
+    admissivel, admissible, zulassig*, mindest*, отбраков*]
+  original: [original, orig, initial, design, install*, as built, commission*, in service]
+  other: [size, nps, dn, schedule, sch, pressure, temperature, temp, alert, alarm, flag, due, velocity, gain, cal, calibration,
+    report, print*, revision, interval, coating, per]
   component: [component, fitting, part, componente, composant, bauteil, элемент]
   quadrant: [quadrant, quad, cuadrante, quadrante]
   side: [top, bottom, left, right, north, south, east, west, intrados, extrados, q1, q2, q3, q4]
@@ -20,14 +27,17 @@ header_words:
 blanks: [nr, n/r, nm, x, no access, no reading, not measured, not read, missing]
 
 circuit:
-  minimum: {needs: [[minimum]], allows: [wall, original, other]}
+  minimum: {needs: [[minimum]], allows: [wall, original, required]}
   nominal: {needs: [[nominal], [original]], allows: [wall, original]}
   replaced: {needs: [[replaced], [action]], allows: [date, component]}
-  date: {needs: [[date]], allows: [run, field, reading, time]}
-  thickness: {needs: [[wall], [reading], [remaining], [field]], allows: [wall, reading, remaining, field]}
+  date: {needs: [[date], [years], [year]], allows: [run, field, reading, time, wall, earlier, upstream]}
+  thickness:
+    needs: [[wall], [reading], [remaining], [field]]
+    allows: [wall, reading, remaining, field, earlier, upstream, minimum, run]
   quadrant: {needs: [[quadrant], [clock]], allows: [position]}
   component: {needs: [[component], [kind]], allows: [kind, joint]}
   location: {needs: [[tml], [position], [number]], allows: [number, position, kind, reading, wall]}
+  circuit: {needs: [[circuit]], allows: [number, kind]}
   unit: {needs: [[unit]], allows: [wall]}
   comment: {needs: [[comment]], allows: []}
 
@@ -41,4 +51,5 @@ fleet:
   depth_from: {needs: [[from], [start], [minimum]], allows: [depth, loss]}
   depth_to: {needs: [[to], [end]], allows: [depth, loss]}
   depth: {needs: [[depth], [loss]], allows: [loss, wall, field, mean, ship, kind]}
+  nominal: {needs: [[nominal], [original]], allows: [wall, original]}
   count: {needs: [[count], [number, reading], [reading], [number]], allows: [number, reading]}

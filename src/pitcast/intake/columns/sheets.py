@@ -2,12 +2,16 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake.columns.header import SEARCHED_ROWS, apply_hints, find_header
+from pitcast.intake.columns._questions import Question
+from pitcast.intake.columns.header import SEARCHED_ROWS, Header, apply_hints, find_header
 from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import Vocabulary
 from pitcast.intake.files.book import Book
+from pitcast.intake.files.cells import Sheet
 from pitcast.study.sources import Source
 
 _PLACES = {"distance", "weld_distance", "offset", "downstream_offset"}
@@ -31,7 +35,14 @@ def sheets_that(
     fits: Callable[[set[str]], bool], book: Book, source: Source, vocabulary: Vocabulary
 ) -> list[str | None]:
     headers = {name: find_header(book.sheet(name), vocabulary, source.columns) for name in book.names}
-    return [name for name, header in headers.items() if header and fits(header.meanings)]
+    fitting = {name: header for name, header in headers.items() if header and fits(header.meanings)}
+    return [name for name, header in fitting.items() if _has_records(book.sheet(name), header)] or list(fitting)
+
+
+def _has_records(sheet: Sheet, header: Header) -> bool:
+    """A template may have a remark such as "None" under its header, but no row with two cells."""
+    below = [column.take(slice(header.last_row, header.last_row + SEARCHED_ROWS)).filled for column in sheet.columns]
+    return bool((np.sum(below, axis=0) > 1).any())
 
 
 def choose_sheet(
@@ -44,7 +55,8 @@ def choose_sheet(
     if len(found) != 1:
         problem = "several sheets could be meant" if found else "no sheet has a header with a distance and a depth"
         names = " or ".join(f'"{name}"' for name in found or book.names)
-        raise InputError(f"{book.place}: {problem}. Set {key}.sheet to {names}.")
+        message = f"{book.place}: {problem}. Set {key}.sheet to {names}."
+        raise Question(message, key, ["sheet"], [str(name) for name in found or book.names], is_open=not found)
     return found[0]
 
 
@@ -58,7 +70,7 @@ def open_table(
     if header is None:
         raise InputError(
             f"{sheet.place}: none of rows 1 to {min(len(sheet), SEARCHED_ROWS)} is a header that names a distance, "
-            f"a depth or the like. Name the columns in {key}.columns, or add the words to a `vocabulary` file."
+            f"a depth or the like. Add a header row, name the columns in {key}.columns, or add the words to a `vocabulary` file."
         )
     table = Table(sheet, apply_hints(header, source.columns, vocabulary, sheet.place, key), source, key, vocabulary)
     if len(table):

@@ -11,14 +11,17 @@ import pyarrow.compute as pc
 from pitcast import notes
 from pitcast.arrays import Flags, Floats, Ints
 from pitcast.errors import InputError
-from pitcast.intake.columns.header import UNITS_OF, Field, Header
+from pitcast.intake.columns._questions import Question
+from pitcast.intake.columns._rows import keep_records
+from pitcast.intake.columns.header import UNITS_OF, Field, Header, _column_named
 from pitcast.intake.columns.numbers import Numbers, parse_numbers
 from pitcast.intake.columns.vocabulary import Vocabulary
-from pitcast.intake.files.cells import Column, Sheet
+from pitcast.intake.files.cells import UNCALCULATED, Column, Sheet, column_letter
 from pitcast.study.sources import Source
 from pitcast.units import MM_PER, MPA_PER
 
-_PLACES = ("distance", "weld_distance", "offset", "downstream_offset", "joint")
+_SAMPLED_CELLS = 4
+_MOST_SAMPLED_COLUMNS = 6
 
 
 class Table:
@@ -30,8 +33,13 @@ class Table:
         """The rows under the header that are no records, by reason."""
         self.used: dict[int, str] = {}
         """How each column that was read was understood, by its index."""
-        self._columns = [column.take(slice(header.last_row, None)) for column in sheet.columns]
+        self.passed_over: dict[int, str] = {}
+        """Why a column that could have had a meaning was not read, by its index."""
+        self._columns = _under_header(sheet, header.last_row)
         self._numbers: dict[int, Numbers] = {}
+        for field in (self._named(name, "ignore") for name in source.ignore):
+            self.fields[field.index] = Field(field.index, field.header, ideas=frozenset({"other"}))
+            self.passed_over[field.index] = "the study ignores it"
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -52,6 +60,7 @@ class Table:
         if self.field(meaning) or meaning in self.source.columns:
             return
         unknown = [field for field in self.fields if field.meaning is None and "other" not in field.ideas]
+        unknown = [field for field in unknown if field.index not in self.passed_over]
         samples = {
             field: self.column(field).take(np.flatnonzero(self.column(field).filled)[:2000]) for field in unknown
         }
@@ -66,6 +75,7 @@ class Table:
     def text(self, field: Field | None) -> Column:
         if field is None:
             return Column(pa.repeat("", len(self)))
+        self._require_calculated(field)
         self.used[field.index] = field.meaning or ""
         return self.column(field)
 
@@ -76,34 +86,106 @@ class Table:
     def refuse(self, flagged: Flags, field: Field, problem: str, remedy: str = "Correct the cell.") -> None:
         """Stop at the first flagged cell, if there is one."""
         if flagged.any():
-            first, others = int(flagged.argmax()), int(flagged.sum()) - 1
-            raise InputError(
-                f"{self.sheet.place}, row {self.rows[first]}: {(field.meaning or '').replace('_', ' ')} "
-                f'"{self.column(field).cell(first)[:60]}" in {field.label} {problem}'
-                f"{f' (and so on in {others:,} more rows)' if others else ''}. {remedy}"
-            )
+            raise InputError(self._fault(flagged, field, problem, remedy))
 
-    def ask(self, problem: str, key: str, answer: str) -> InputError:
-        return InputError(f"{self.sheet.place}, row {self.header.first_row}: {problem}. Set {self.key}.{key} {answer}.")
+    def _fault(self, flagged: Flags, field: Field, problem: str, remedy: str) -> str:
+        first = int(flagged.argmax())
+        others = int(flagged.sum()) - 1
+        return (
+            f"{self.sheet.place}, row {self.rows[first]}: {(field.meaning or '').replace('_', ' ')} "
+            f'"{self.column(field).cell(first)[:60]}" in {field.label} {problem}'
+            f"{f' (and so on in {others:,} more rows)' if others else ''}. {remedy}"
+        )
+
+    def ask(
+        self, problem: str, key: str, answer: str, choices: Sequence[str] = (), about: Sequence[Field] = ()
+    ) -> InputError:
+        """`choices` are values for the key, the likeliest first. The columns that it is `about` are sampled."""
+        return self._ask(problem, key.split("."), f"{key} {answer}", choices, about)
+
+    def _ask(
+        self,
+        problem: str,
+        path: Sequence[str],
+        answer: str,
+        choices: Sequence[str],
+        about: Sequence[Field],
+        is_open: bool = False,
+    ) -> InputError:
+        message = f"{self.sheet.place}, row {self.header.first_row}: {problem}. Set {self.key}.{answer}."
+        return Question(message, self.key, path, choices, self._samples(about), is_open)
+
+    def _ask_between(self, problem: str, meaning: str, fields: Sequence[Field]) -> InputError:
+        choices = [self._name_of(field) for field in fields]
+        return self._ask(problem, ("columns", meaning, "name"), f"columns.{meaning} to the one to use", choices, fields)
 
     def ask_column(self, meaning: str) -> InputError:
         headers = notes.listed((f'"{field.header}"' for field in self.fields if field.header), most=15)
         problem = f"no {meaning.replace('_', ' ')} column with values was found among {headers}"
-        return self.ask(problem, f"columns.{meaning}", "to its header, or add the column")
+        refused = [self.fields[index] for index in self.passed_over if meaning in self.fields[index].ideas]
+        problem += "".join(f". {field.label} is not it: {self.passed_over[field.index]}" for field in refused)
+        fields = self._unread_numbers() if meaning in UNITS_OF else self._unread()
+        fields.sort(key=lambda field: meaning not in field.ideas)
+        choices = [self._name_of(field) for field in fields]
+        answer = f"columns.{meaning} to its header, or add the column"
+        return self._ask(problem, ("columns", meaning, "name"), answer, choices, fields, is_open=True)
 
     def ask_unit(self, field: Field, choices: Sequence[str]) -> InputError:
-        problem = f"{field.label} names no known unit, and its values do not settle it"
-        return self.ask(problem, f"columns.{field.meaning}.unit", f"to {' or '.join(choices)}")
+        meaning = (field.meaning or "").replace("_", " ")
+        problem = (
+            f"{field.label}, which is taken for the {meaning}, names no known unit, and its values do not settle it"
+        )
+        return self.ask(problem, f"columns.{field.meaning}.unit", f"to {' or '.join(choices)}", choices, [field])
+
+    def _samples(self, fields: Sequence[Field]) -> list[str]:
+        """Of the same rows, where the columns share any."""
+        shared = np.all([self.column(field).filled for field in fields], axis=0)
+        lines = []
+        for field in fields[:_MOST_SAMPLED_COLUMNS]:
+            rows = np.flatnonzero(shared if shared.any() else self.column(field).filled)[:_SAMPLED_CELLS]
+            cells = self.column(field).take(rows).shown.to_pylist()
+            lines.append(f"{field.label}: {' | '.join(cell[:30] for cell in cells)}")
+        return lines
+
+    def _unread(self) -> list[Field]:
+        return [field for field in self.fields if field.meaning is None and self.column(field).filled.any()]
+
+    def _unread_numbers(self) -> list[Field]:
+        return [field for field in self._unread() if np.isfinite(self.parsed_sample(field)).mean() > 0.5]
+
+    def _name_of(self, field: Field) -> str:
+        """What the study must say to mean this column."""
+        found = _column_named(field.header, self.header.fields) if field.header else None
+        return field.header if found and found.index == field.index else column_letter(field.index)
+
+    def _named(self, name: str, key: str) -> Field:
+        if (found := _column_named(name, self.header.fields)) is None:
+            headers = ", ".join(repr(field.header) for field in self.fields if field.header)
+            raise InputError(f'{self.sheet.place}: has no column "{name}". In {self.key}.{key}, name one of {headers}.')
+        return self.fields[found.index]
+
+    def _require_calculated(self, field: Field) -> None:
+        if self.sheet.has_uncalculated and field.meaning:
+            is_uncalculated = pc.equal(self.column(field).text, UNCALCULATED).to_numpy(False)
+            if is_uncalculated.any():
+                raise InputError(
+                    f"{self.at(is_uncalculated)}: {field.label} holds formulas that were never calculated, so their "
+                    "saved values are missing or zero. Open the workbook in Excel, and save it."
+                )
 
     def parsed(self, field: Field) -> Numbers:
         if field.index not in self._numbers:
-            self._numbers[field.index] = parse_numbers(self.column(field), self.vocabulary.blanks)
+            self._require_calculated(field)
+            self._numbers[field.index] = self._parsed(self.column(field))
         return self._numbers[field.index]
+
+    def _parsed(self, column: Column) -> Numbers:
+        return parse_numbers(column, self.vocabulary.blanks)
 
     def parsed_sample(self, field: Field) -> Floats:
         """The first few filled cells as numbers, to tell cheaply what sort of column this is."""
         column = self.column(field)
-        return parse_numbers(column.take(np.flatnonzero(column.filled)[:500]), self.vocabulary.blanks).values
+        return self._parsed(column.take(np.flatnonzero(column.filled)[:500])).values
 
     def numbers(self, field: Field, needed: Flags | bool = True) -> tuple[Floats, str | None]:
         """A column's values, and their unit if anything names it. Text in a cell that is `needed` stops the run."""
@@ -117,15 +199,24 @@ class Table:
             sign = parsed.bounds.translate(lambda text: text[:1], str)
             if (bounded := np.isin(sign, list("<≤>≥")) & needed).any():
                 notes.warn(f"{self.at(bounded)}: {field.label} gives only a bound, which is taken as the value.")
+        if parsed.station_digits and (field.unit == "km" or (field.unit is None and parsed.station_digits == 3)):
+            return self._stations_in_metres(field, values), "m"
         if parsed.suffixes is None or not parsed.suffixes.has_text.any():
             return values, field.unit
         return self._with_cell_units(field, values, parsed.suffixes, needed)
+
+    def _stations_in_metres(self, field: Field, values: Floats) -> Floats:
+        """What stands before the plus is in km, and what follows it in m."""
+        has_plus = pc.match_substring(self.column(field).text, "+").to_numpy(False)
+        is_odd = np.isfinite(values) & (values != 0) & (~has_plus | (self.parsed(field).station_digits != 3))
+        self.refuse(is_odd, field, "is not written in km and m, like 2+004.3")
+        return values
 
     def _with_cell_units(
         self, field: Field, values: Floats, suffixes: Column, needed: Flags | bool
     ) -> tuple[Floats, str | None]:
         units = suffixes.translate(lambda text: self.vocabulary.unit_named(text) or "", str)
-        strange = suffixes.has_text & ~np.isin(units, UNITS_OF[field.meaning or ""])
+        strange = suffixes.has_text & ~np.isin(units, UNITS_OF.get(field.meaning or "", ()))
         self.refuse(strange & needed, field, "does not end in a unit that fits")
         values = np.where(strange, np.nan, values)
         named = set(units[np.isfinite(values)].tolist())
@@ -151,12 +242,13 @@ class Table:
             marks = set() if pc.any(pc.match_substring(written, ",")).as_py() else {"point"}
         if len(marks) != 1:
             problem = "could hold a decimal mark or a thousands separator, and the other cells do not settle it"
-            self.refuse(parsed.doubtful, field, problem, f"Set {self.key}.decimal to point or comma.")
+            message = self._fault(parsed.doubtful, field, problem, f"Set {self.key}.decimal to point or comma.")
+            raise Question(message, self.key, ["decimal"], ["point", "comma"], self._samples([field]))
         return next(iter(marks))
 
     @cached_property
     def _marks_of_sheet(self) -> frozenset[str]:
-        measured = [field for field in self.fields if field.meaning in UNITS_OF and field.meaning != "clock"]
+        measured = [field for field in self.fields if field.meaning in UNITS_OF and "clock" not in field.meaning]
         return frozenset().union(*(self.parsed(field).marks for field in measured))
 
     def _drop(self, flagged: Flags) -> None:
@@ -165,78 +257,22 @@ class Table:
             self.rows, self._columns, self._numbers = self.rows[kept], [c.take(kept) for c in self._columns], {}
 
     def set_aside(self, flagged: Flags, reason: str) -> None:
-        self.unused[reason] = self.rows[flagged]
+        if flagged.any():
+            self.unused[reason] = self.rows[flagged]
         self._drop(flagged)
 
     def keep_records(self) -> None:
-        """Set aside empty rows, repeated headers, totals and remarks."""
-        counts = np.sum([column.filled for column in self._columns], axis=0)
-        self._check_whole(counts)
-        places = [field for meaning in _PLACES for field in self.candidates(meaning)[:1]]
-        measured = [field for field in places if field.meaning != "joint"]
-        located = np.any([np.isfinite(self.parsed(field).values) for field in places] or [counts > 0], axis=0)
-        if places and not measured:  # joints may be named with letters
-            located = self.column(places[0]).filled & ~self._repeats_header(~located)
-        first_row = [column.cell(0) for column in self._columns if column.filled[0]]
-        is_numbering = len(first_row) > 3 and first_row == [str(number + 1) for number in range(len(first_row))]
-        totals = self._totals(located)
-        reasons = {
-            "empty": counts == 0,
-            "column numbers": (np.arange(len(self)) == 0) & is_numbering,
-            "units": (np.arange(len(self)) == 0) & (not places and self._opens_with_units()),
-            "repeated header": self._repeats_header(~located if places else located),
-            "total": totals,
-        }
-        explained = np.any(list(reasons.values()), axis=0)
-        sizes = [field for meaning in ("depth", "remaining_wall") for field in self.candidates(meaning)[:1]]
-        if sizes and measured:
-            lost = ~located & ~explained & np.isfinite(self.parsed(sizes[0]).values)
-            self.refuse(lost, measured[0], "does not place this anomaly", "Fill in the cell, or delete the row.")
-        reasons["no position"] = ~located & ~explained
-        rows = self.rows
-        if reasons["no position"].any():
-            notes.warn(f"{self.at(reasons['no position'])}: not used, for want of a position on the line.")
-        self._drop(explained | ~located)
-        self.unused = {reason: rows[flagged] for reason, flagged in reasons.items() if flagged.any()}
+        """Set aside empty rows, repeated headers, totals and remarks, and the rows that the study leaves out."""
+        keep_records(self)
 
-    def _opens_with_units(self) -> bool:
-        cells = [column.cell(0).strip("-") for column in self._columns]
-        return all(self.vocabulary.unit_named(cell) for cell in cells if cell) and any(
-            c.filled[0] for c in self._columns
-        )
 
-    def _check_whole(self, counts: Ints) -> None:
-        if overfull := [row for row in self.sheet.overfull if row > self.header.last_row]:
-            raise InputError(
-                f"{self.sheet.place}, {notes.rows_named(overfull)}: more cells than the header has, so the columns "
-                f'have slipped. Put quotes round any text or number that holds a "{self.sheet.separator}".'
-            )
-        last = [column.cell(len(self) - 1) for column in self._columns]
-        if self.sheet.cut_short and counts[-1] and (counts[-1] > 1 or last[0][:1].isdigit() or len(last[0]) < 12):
-            raise InputError(
-                f"{self.sheet.place}, row {self.rows[-1]}: the file is truncated in the middle of this row. "
-                "Get a whole copy."
-            )
-
-    def _repeats_header(self, suspect: Flags) -> Flags:
-        repeats = np.zeros(len(self), dtype=bool)
-        if suspect.any():
-            above = self.sheet.top(self.header.last_row)
-            rows = np.flatnonzero(suspect)
-            known = [pa.array(["", *cells]) for cells in zip(*above, strict=True)]
-            cells = [column.take(rows) for column in self._columns]
-            same = [pc.is_in(c.shown, texts).to_numpy(False) for c, texts in zip(cells, known, strict=True)]
-            repeats[rows] = np.all(same, axis=0) & np.any([column.filled for column in cells], axis=0)
-        return repeats
-
-    def _totals(self, located: Flags) -> Flags:
-        """Rows that open with a word such as Total. Only the last few and those with no position are looked at."""
-        totals = np.zeros(len(self), dtype=bool)
-        rows = np.flatnonzero(~located | (np.arange(len(self)) >= len(self) - 10))
-        opened = np.zeros(len(rows), dtype=bool)
-        for field in self.fields:
-            cells = self.column(field).take(rows)
-            says = cells.translate(lambda text: self.vocabulary.features.read(text).ideas[:1] == ("total",), bool)
-            totals[rows] |= says & (~opened | ~located[rows] | (field.meaning == "kind"))
-            opened |= cells.filled
-        return totals
+def _under_header(sheet: Sheet, header_rows: int) -> list[Column]:
+    """A cell that is merged down holds for each of its rows."""
+    shown_from: dict[int, Ints] = {}
+    for column, first, last in sheet.merged_down:
+        if header_rows <= first < len(sheet):
+            shown_from.setdefault(column, np.arange(len(sheet)))[first : last + 1] = first
+    return [
+        column.take(shown_from[index][header_rows:] if index in shown_from else slice(header_rows, None))
+        for index, column in enumerate(sheet.columns)
+    ]

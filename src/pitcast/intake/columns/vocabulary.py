@@ -16,6 +16,10 @@ from pitcast.study.load import read_yaml
 _SIGNS = {"%": " % ", "°": " deg ", "#": " no ", "+": " plus ", "±": " tolerance ", "Ø": " diameter ", "№": " no "}
 _EXTENDABLE = ("header_words", "feature_words", "statement_words", "units")
 _REPAIR_IDEAS = ("cut_out", "sleeve", "wrap", "recoat", "repair")
+_OFTEN_MISSPELT = (
+    *("length", "width", "depth", "distance", "thickness", "orientation", "odometer", "joint", "remaining", "nominal"),
+    *("feature", "anomaly", "description", "elevation", "chainage", "surface", "tolerance", "number", "upstream"),
+)
 
 
 def normalise(text: str) -> str:
@@ -33,7 +37,9 @@ class Wording:
 
 
 class Lexicon:
-    def __init__(self, phrases_by_idea: Mapping[str, Iterable[str]]) -> None:
+    def __init__(self, phrases_by_idea: Mapping[str, Iterable[str]], often_misspelt: Iterable[str] = ()) -> None:
+        """A word is also known if it is one of `often_misspelt` cut short, without vowels, or with one slip."""
+        self._often_misspelt = tuple(often_misspelt)
         self._whole: dict[str, list[str]] = defaultdict(list)
         self._stems: dict[str, list[str]] = defaultdict(list)
         for idea, phrases in phrases_by_idea.items():
@@ -55,7 +61,7 @@ class Lexicon:
             for count in range(min(self._longest, len(words)), 0, -1):
                 if found := self._lookup(" ".join(words[:count])):
                     break
-            phrases.append((" ".join(words[:count]), found or self._split(words[0])))
+            phrases.append((" ".join(words[:count]), found or self._split(words[0]) or self._respelt(words[0])))
             words = words[count:]
         return phrases
 
@@ -68,6 +74,10 @@ class Lexicon:
         endings = (phrase[start:] for start in range(len(stem), len(phrase) - 3))
         return self._stems[stem] + next((self._whole[ending] for ending in endings if ending in self._whole), [])
 
+    def _respelt(self, word: str) -> list[str]:
+        meant = [known for known in self._often_misspelt if _could_be(word, known)]
+        return self._whole[meant[0]] if len(meant) == 1 else []
+
     def _split(self, compound: str) -> list[str]:
         """Parts must be long enough to be no accident, but for a short ending such as -nr."""
         for cut in range(min(len(compound), 40) - 2, 2, -1):
@@ -79,10 +89,19 @@ class Lexicon:
         return []
 
 
+def _could_be(word: str, known: str) -> bool:
+    if len(word) < 4 or word[0] != known[0]:
+        return False
+    without_vowels = re.sub("[aeiou]", r"\g<0>?", known)
+    swapped = {known[:at] + known[at + 1] + known[at] + known[at + 2 :] for at in range(1, len(known) - 1)}
+    dropped = {known[:at] + known[at + 1 :] for at in range(len(known))}
+    return known.startswith(word) or bool(re.fullmatch(without_vowels, word)) or word in swapped | dropped
+
+
 class Vocabulary:
     def __init__(self, content: Mapping[str, Any]) -> None:
         units = {f"unit {unit}": spellings for unit, spellings in content["units"].items()}
-        self.headers = Lexicon(content["header_words"] | units)
+        self.headers = Lexicon(content["header_words"] | units, _OFTEN_MISSPELT)
         self.units = Lexicon(content["units"])
         self.features = Lexicon(content["feature_words"])
         self._statements = Lexicon(content.get("statement_words") or _built_in()["statement_words"])

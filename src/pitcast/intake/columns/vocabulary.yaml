@@ -7,9 +7,10 @@
 header_words:
   distance: [distance, dist, distancia, distanz, entfernung, entf, abstand, abst, расстояни*, расст, дистанци*, удален*]
   odometer: [odometer, odo, odom, odometro, odometre, odometric*, hodometro, log, logdistanz, wheel count, wheelcount,
-    chainage, station, stationing, absolute, abs, absolut*, absolue, cumulative, acumulada, cumulee, progresiva,
-    progressiva, abscisa, abscisse, kp, pk, kilometraje, kilometrierung, stationierung, registro, registrada, wegstrecke,
-    from launcher, from launch, одометр*, абсолютн*, абс, от камеры, от камеры пуска, от камеры запуска, пикет]
+    absolute, abs, absolut*, absolue, cumulative, acumulada, cumulee, registro, registrada, wegstrecke,
+    from launcher, from launch, одометр*, абсолютн*, абс, от камеры, от камеры пуска, от камеры запуска]
+  station: [chainage, station, stationing, sta, stn, kp, pk, mp, milepost, mile post, km post, kilometre post, kilometer post,
+    progresiva, progressiva, abscisa, abscisse, kilometraje, kilometrierung, stationierung, пикет*, километраж]
   relative: [relative, rel, relativ*, offset, относительн*, отн, смещени*]
   upstream: [upstream, u s, u s w, us, up, ups, prev, previous, preceding, usgw, ugw, usw, aguas arriba, anterior, montante,
     amont, precedente, stromauf*, vorherig*, vorh, vorig*, предыдущ*, пред]
@@ -28,7 +29,7 @@ header_words:
   loss: [metal loss, wall loss, ml, loss, corrosion, perdida, perdida de metal, perda, perda de metal, perte,
     perte de metal, materialverlust, metallverlust, verlust, потер*, потеря металла, потери металла]
   wall: [wall, thickness, thick, thk, wt, w t, t, nwt, tnom, rwt, espesor, pared, esp, espessura, parede, epaisseur, ep,
-    paroi, wand, dicke, starke, staerke, wd, толщин*, толщ, стенк*]
+    paroi, wand, dicke, starke, staerke, wd, толщин*, толщ, стенк*, тс]
   remaining: [remaining, rem, rwt, residual, remanente, restante, remanescente, residuelle, rest, verbleibend*,
     остаточн*, ост]
   nominal: [nominal, nom, nwt, tnom, nominale, nenn, номинальн*]
@@ -36,11 +37,11 @@ header_words:
     angulo, orientacao, horaire, heure, uhr, uhrzeit, umfangslage, umfangsposition, winkel, orientierung,
     circumferential position, circ pos, circ position, угол, углов*, ориентаци*, часов*]
   position: [position, pos, location, loc, posicion, ubicacion, localizacion, posicao, localizacao, localisation, lage,
-    положени*, расположени*]
+    положени*, расположени*, локаци*]
   kind: [type, kind, event, description, desc, identification, classification, class, category, code, name, call, tipo,
     evento, descripcion, identificacion, descricao, identificacao, evenement, nature, designation, typ, art, ereignis,
     beschreibung, bezeichnung, identifikation, тип, вид, описание, наименование, идентификаци*, характер]
-  feature: [feature, features, anomaly, anomalies, anom, defect, indication, component, item, anomalia, defecto,
+  feature: [feature, features, anomaly, anomalies, anom, defect, pit, indication, component, item, anomalia, defecto,
     indicacion, caracteristica, defeito, ocorrencia, anomalie, defaut, element, merkmal, fehler, befund, anzeige,
     особенност*, дефект*, аномали*]
   surface: [surface, surf, side, id od, od id, int ext, ext int, i e, internal external, external internal, radial,
@@ -67,81 +68,125 @@ header_words:
   date: [date, dated, timestamp, datetime, fecha, data, datum, дата]
   action: [action, repair, repaired, remediation, mitigation, accion, reparacion, acao, reparo, reparation, massnahme,
     reparatur, действие, ремонт*]
-  field: [field, dig, dug, measured, actual, nde, ndt, found, excavation, campo, medid*, excavacion, escavacao, terrain,
+  field: [field, dig, dug, measured, meas, actual, nde, ndt, ut, paut, found, excavation, ditch, bellhole, gauge, gage, laser,
+    scan, verified, verification, manual, campo, medid*, excavacion, escavacao, terrain,
     mesure*, fouille, feld, gemessen*, aufgrabung, фактическ*, факт, измеренн*, шурф*]
   start: [start, begin, beginning, inicio, inicial, desde, debut, anfang, beginn, начал*]
   end: [end, finish, fin, final, hasta, fim, ende, конец, конца]
   from: [from, von, от]
   to: [to, bis, до]
   peak: [peak, max, maximum, deepest, significant, maxim*, pico, макс*]
+  middle: [center, centre, middle, midpoint, centroid]
+  earlier: [prior, old, former, historic*, baseline, last]
+  tool: [ili, mfl, tool, pig, vendor, reported, called, predicted, pred, indicated, herramienta, ferramenta, reportad*, outil, racleur, molch,
+    втд]
+  # Some vendors call their own sizes predicted, so this is a measurement only in a listing that has no other.
+  predicted: [predicted, pred]
+  year: [year, yr, ano, annee, jahr, год]
+  line: [pipeline, line, segment, linea, ducto, duto, ligne, leitung, нитка]
   mean: [average, avg, mean, effective, eff, promedio, media, efectiva, efetiva, moyenne, mittl*, средн*]
-  # A header with one of these is about something else, though it may say depth, length or distance.
-  other: [dent, dents, ovality, reduction, seam, long seam, longitudinal weld, sw, lw, spiral, cover, burial, water, agm,
-    marker, valve, gps, latitude, longitude, lat, northing, easting, elevation, height, altitude, velocity, speed, tool,
-    erf, rpr, burst, pburst, psafe, safe, b31g, rstreng, growth, rate, dimension class, dimension classification,
-    pof class, per, count, coating, bend, crack, allowable, critical, forecast, projected, abolladura, costura, longitudinal seam,
-    tapada, amassamento, mossa, enfoncement, couverture, delle, beule, langsnaht, uberdeckung, вмятин*, продольн*,
-    залегани*, маркер*, репер*, кбд]
+  # A header with one of the next ideas is about something else, though it may say depth, length or distance.
+  dent: [dent, dents, deformation, abolladura, amassamento, mossa, enfoncement, delle, beule, вмятин*]
+  reduction: [reduction, restriction]
+  seam: [seam, long seam, longseam, seam weld, long weld, longitudinal weld, longitudinal seam, sw, lw, lsw, costura,
+    soudure longitudinale, solda longitudinal, soldadura longitudinal, langsnaht, продольн*]
+  elevation: [elevation, elev, height, altitude, alt, z, elevacion, elevacao, altitud, cota, hohe, hoehe, высот*]
+  latitude: [latitude, lat, latitud, breitengrad, широта]
+  longitude: [longitude, lon, langengrad, долгота]
+  easting: [easting, eastings, x coord*, coord x, coordinate x, utm x, utm e, rechtswert, ostwert]
+  northing: [northing, northings, y coord*, coord y, coordinate y, utm y, utm n, hochwert, nordwert]
+  gps: [gps, dgps, utm, wgs84, wgs, nad83, coordinate*, coord, coordenada*]
+  burst: [burst, pburst, p burst, predicted burst, failure pressure, predicted failure pressure, pfail, pf, pfp,
+    rupture pressure, berstdruck, presion de falla, pressao de falha]
+  b31g: [b31g, b31 g, original b31g]
+  modified_b31g: [mod b31g, modified b31g, mod b31 g, modified b31 g, b31g mod, b31g modified, mb31g, 0 85d l, 0 85dl, 0 85 d l]
+  effective_area: [effective area, eff area, rstreng, lapa]
+  erf: [erf, estimated repair factor, кбд]
+  # Worked out from measurements, and never one itself.
+  derived: [prediction, forecast*, projected, extrapolat*, future, growth, rate, cgr, life, allowable, allowed,
+    allowance, critical, limit, threshold, criterion, criteria, required, change, delta, diff, difference, error, deviation,
+    variance, bias, rank, score, risk, probability, confidence, certainty, strength, safe, psafe, rpr, fpr, factor, previst*,
+    pronostic*, prognos*, прогноз*, diferencia, diferenca, ecart, abweichung, differenz, отклонени*, допустим*, tasa, taxa,
+    vida, vie, ресурс]
+  other: [ovality, spiral, cover, burial, trench, soil, water, agm, marker, valve, velocity, speed, temperature, temp,
+    dimension class, dimension classification, pof class, per, count, coating, bend, crack, casing, volume, tapada,
+    couverture, uberdeckung, залегани*, маркер*, репер*, скорост*]
   filler: [of, the, at, on, in, a, al, de, del, do, da, du, la, le, el, en, em, der, des, zur, zum, point, punto, ponto,
     axial, axiale, circumferential, circ, circunferencial, circonferentielle, reference, ref, local, outside, outer,
-    reported, value, dimensions, dimension, size, sizes, geometry, details, upper, center, centre, min, minimum,
+    value, dimensions, dimension, size, sizes, geometry, details, upper, or, pressure, asme, min, minimum,
     specified, metal, по, на, в, поперечн*, кольцев*, сварн*]
 
 # A header means the first of these for which it holds all the ideas of one `needs` entry, and no idea beyond those,
-# `allows` and the fillers. Of several columns with one meaning, an earlier entry and the `prefers` ideas win.
+# `allows` and the fillers. Columns with one meaning are rivals, between which their values decide. Where they agree, an
+# earlier entry and the `prefers` ideas win.
 meanings:
   depth_with_tolerance:
     needs: [[depth, with, tolerance]]
-    allows: [loss, wall, feature, peak, run]
+    allows: [loss, wall, feature, peak, run, tool]
   tolerance:
     needs: [[depth, tolerance], [tolerance]]
-    allows: [loss, wall, feature, peak, run]
+    allows: [loss, wall, feature, peak, run, tool]
+  length_tolerance:
+    needs: [[length, tolerance]]
+    allows: [loss, feature, run, tool]
   remaining_wall:
     needs: [[remaining]]
-    allows: [wall, feature, field, run]
+    allows: [wall, feature, field, run, tool, earlier]
   depth:
-    needs: [[depth], [loss]]
-    allows: [loss, wall, nominal, peak, feature, field, run, from]
+    needs: [[depth], [loss], [depth, wall, diameter]]
+    allows: [loss, wall, nominal, peak, feature, field, run, from, tool, earlier, cluster, predicted]
     prefers: [peak]
+  dent_depth:
+    needs: [[dent, depth], [reduction], [depth, diameter], [dent]]
+    allows: [dent, diameter, number, internal, peak, run, tool]
   joint_length:
     needs: [[joint, length], [weld, length]]
-    allows: [feature, joint]
+    allows: [feature, joint, run, tool]
   length:
     needs: [[length]]
-    allows: [loss, feature, peak, field, run]
+    allows: [predicted, loss, feature, peak, field, run, tool, earlier, cluster]
   width:
     needs: [[width]]
-    allows: [loss, feature, peak, field, run]
+    allows: [predicted, loss, feature, peak, field, run, tool, earlier, cluster]
   surface:
     needs: [[surface], [internal], [external], [wall, position]]
-    allows: [position, feature, loss, wall, kind, internal, external, to]
+    allows: [position, feature, loss, wall, kind, internal, external, to, run, tool, field]
   wall:
     needs: [[wall]]
-    allows: [nominal, joint, field, run]
+    allows: [nominal, joint, field, run, tool]
     prefers: [nominal]
   clock:
     needs: [[clock]]
-    allows: [position, feature, loss, peak, start, field, run]
+    allows: [position, feature, loss, peak, start, field, run, tool, middle, earlier]
     prefers: [peak]
+  seam_clock:
+    needs: [[seam, clock], [seam, position], [seam]]
+    allows: [position, weld, joint, run, tool]
+  seam_distance:
+    needs: [[seam, distance], [seam, to], [seam, from]]
+    allows: [to, from, weld, feature]
   weld_distance:
-    needs: [[weld, odometer], [joint, odometer], [joint, start, distance], [weld, position]]
-    allows: [upstream, distance, start, position]
+    needs: [[weld, odometer], [joint, odometer], [weld, station], [joint, station], [joint, start, distance], [weld, position]]
+    allows: [upstream, distance, start, position, run, tool]
   downstream_offset:
     needs: [[downstream, weld, distance], [downstream, weld, to], [downstream, distance], [downstream, relative]]
-    allows: [to, from, weld, feature, relative, distance]
+    allows: [to, from, weld, feature, relative, distance, run, tool]
   offset:
     needs: [[relative], [weld, distance], [upstream, distance], [weld, to], [weld, from], [joint, distance]]
-    allows: [upstream, weld, joint, distance, position, to, from, feature, start, peak, field]
+    allows: [upstream, weld, joint, distance, position, to, from, feature, start, peak, field, run, tool, middle, earlier, action]
+  end_offset:
+    needs: [[end, relative], [end, weld], [end, upstream]]
+    allows: [upstream, weld, joint, distance, position, to, from, feature, field, action]
   end_distance:
-    needs: [[end, distance], [end, odometer], [end], [to]]
-    allows: [odometer, feature, position, action, distance, run]
+    needs: [[end, distance], [end, odometer], [end, station], [end], [to]]
+    allows: [odometer, station, feature, position, action, distance, run, tool]
   distance:
-    needs: [[odometer], [distance], [start], [from], [position]]
-    allows: [distance, start, from, feature, position, run, action, field, loss]
+    needs: [[odometer], [distance], [station], [start], [from], [position]]
+    allows: [distance, station, start, from, feature, position, run, action, field, loss, tool, middle, earlier]
     prefers: [distance]
   joint:
     needs: [[joint, number], [weld, number], [joint], [weld]]
-    allows: [upstream, weld, run]
+    allows: [upstream, weld, run, tool, earlier]
   cluster:
     needs: [[cluster, number], [cluster]]
     allows: [feature]
@@ -153,14 +198,14 @@ meanings:
     allows: [joint, kind]
   diameter:
     needs: [[diameter]]
-    allows: [joint, nominal, external]
+    allows: [joint, nominal, external, line]
   pressure:
     needs: [[pressure]]
-    allows: [peak, maop]
+    allows: [peak, maop, line]
     prefers: [maop]
   date:
     needs: [[date]]
-    allows: [run, field, action, start, status]
+    allows: [run, field, action, start, status, tool]
     prefers: [field, action, status]
   status:
     needs: [[status]]
@@ -170,13 +215,43 @@ meanings:
     allows: [kind, field]
   comment:
     needs: [[comment]]
-    allows: [feature, run, field, kind]
+    allows: [feature, run, field, kind, tool]
   kind:
-    needs: [[kind], [feature]]
-    allows: [feature]
+    needs: [[kind], [feature], [feature, run, tool], [feature, tool], [feature, field]]
+    allows: [feature, kind]
   run:
     needs: [[run]]
-    allows: [number, kind]
+    allows: [number, kind, tool, year]
+  elevation:
+    needs: [[elevation]]
+    allows: [gps, joint, feature, line, middle]
+  latitude:
+    needs: [[latitude]]
+    allows: [gps, feature]
+  longitude:
+    needs: [[longitude]]
+    allows: [gps, feature]
+  easting:
+    needs: [[easting]]
+    allows: [gps, feature]
+  northing:
+    needs: [[northing]]
+    allows: [gps, feature]
+  effective_area_burst:
+    needs: [[burst, effective_area]]
+    allows: [b31g]
+  modified_b31g_burst:
+    needs: [[burst, modified_b31g]]
+    allows: [modified_b31g, b31g]
+  b31g_burst:
+    needs: [[burst, b31g]]
+    allows: []
+  burst:
+    needs: [[burst]]
+    allows: []
+  erf:
+    needs: [[erf]]
+    allows: [b31g, modified_b31g]
 
 units:
   "%": ["%", pct, percent, perc, percentage, porcentaje, prozent, pourcent, проц*]
@@ -246,13 +321,14 @@ feature_words:
     criteri*, sin, cerca, requiere, pendiente, recomend*, nao, sem, perto, proximo, requer, pas, sans, pres, proche,
     prevoir, prevu*, recommand*, nicht, kein*, ohne, nahe, neben, erforderlich, empfohlen, geplant, не, без, рядом, около,
     треб*, рекоменд*, подлежит]
+  absent: [free, ruled out, excluded, absent, w o]
   girth_weld: [girth weld, girthweld, gw, gwd, gweld, gwan, rundnaht]
   beside_weld: [near gw, near weld, near girth weld, close to weld, adjacent to weld]
   beside_seam: [near sw, near seam, near seam weld, near lw, near lsw]
   internal: [internal, non external, int, id, inner, inside, intml, iml, interna, interno, interior, interne, interieur*, innen, innere*,
-    внутр*, вн]
+    внутр*, вн, внт]
   external: [external, ext, od, outer, non internal, extml, eml, externa, externo, exterior, externe, exterieur*, aussen,
-    aussere*, наруж*, внеш*, нар]
+    aussere*, наруж*, внеш*, нар, внш]
   mid_wall: [mid wall, midwall, mid, embedded, внутристен*]
   marker: [agm, marker, magnet, mgnt, marcador, marco, balise, repere, маркер*, репер*]
   valve: [valve, valv, valvula, vanne, schieber, armatur, задвижк*, кран]
@@ -265,6 +341,9 @@ feature_words:
   fitting: [support, esup, attachment, fixture, pfix, anode, anod, anchor, anch, cpco, cathodic protection, adme,
     launcher, receiver, trap, installation, chwt, wall thickness change, crack arrestor, crab, crae, soporte, suporte,
     halterung, опора]
+  # Together these two name a change of wall thickness, which is no anomaly.
+  wall: [wall, wt, thickness, espesor, espessura, epaisseur, wanddicke*, wandstarke*, толщин*]
+  change: [change, transition, increase, cambio, mudanca, variacao, changement, wechsel, anderung, изменени*, переход]
   "yes": ["yes", y, "true", x, si, sim, oui, ja, да]
   none: [none, "no", n, "false", nil, no action, ninguna, nenhuma, nao, aucune, non, keine, nein, нет]
   total: [total, totals, subtotal, sum, average, count, totale*, suma, soma, somme, summe, gesamt*, итого, всего]
@@ -280,7 +359,7 @@ statement_words:
     realise, realisee, termine, terminee, fait, sous, repariert, ausgetauscht, montiert, eingebaut, erledigt,
     abgeschlossen, durchgefuhrt, nachumhullt, unter, отремонтирован*, установлен*, заменен*, вырезан*, выполнен*,
     переизолирован*, под]
-  negation: [not, "no", non, un, never, without, neither, none, nothing, cannot, t, hasnt, havent, isnt, wasnt, unrepaired,
+  negation: [not, "no", non, un, never, without, w o, neither, none, nothing, cannot, t, hasnt, havent, isnt, wasnt, unrepaired,
     incomplete, unfinished, sin, nao, sem, pas, sans, aucun*, nicht, kein*, ohne, nein, не, без, нет]
   needed: [requir*, need*, necessary, recommend*, advis*, suggest*, requiere, requer, recomend*, recommand*, necessaire,
     erforderlich, empfohlen, треб*, рекоменд*]

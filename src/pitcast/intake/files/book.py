@@ -2,9 +2,13 @@
 
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
 import numpy as np
 import pyarrow as pa
@@ -12,10 +16,25 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from pitcast.errors import InputError
 from pitcast.intake.files import limits
-from pitcast.intake.files.cells import Column, Sheet
+from pitcast.intake.files._excel import Markings, read_markings, sheet_member, without_strays
+from pitcast.intake.files.cells import UNCALCULATED, Column, Sheet
 from pitcast.intake.files.text_file import read_text_file
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DAMAGE = (CalamineError, ParseError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
+
+
+_KEPT: ContextVar[dict[tuple[Path, str | None], dict[str | None, Sheet]] | None] = ContextVar("kept", default=None)
+
+
+@contextmanager
+def _kept_open() -> Iterator[None]:
+    """Within the block each sheet is read once, however often its file is opened."""
+    token = _KEPT.set({} if _KEPT.get() is None else _KEPT.get())
+    try:
+        yield
+    finally:
+        _KEPT.reset(token)
 
 
 class Book:
@@ -23,20 +42,23 @@ class Book:
 
     def __init__(self, path: Path, place: str, encoding: str | None = None) -> None:
         self.place = place
-        self._sheets: dict[str | None, Sheet] = {}
+        kept = _KEPT.get()
+        self._sheets: dict[str | None, Sheet] = {} if kept is None else kept.setdefault((path, encoding), {})
         self.names: list[str | None] = [None]
+        self._path = path
         try:
             with path.open("rb") as stream:
                 start = stream.read(4)
                 if start not in (_ZIP, _OLE):
-                    self._sheets[None] = read_text_file(path, place, encoding)
+                    self._sheets[None] = self._sheets.get(None) or read_text_file(path, place, encoding)
                     return
                 limits.check_size(place, path.stat().st_size)
-                if start == _ZIP:
+                self._is_zipped = start == _ZIP
+                if self._is_zipped:
                     limits.check_package(path, place)
                 stream.seek(0)
                 self._workbook = CalamineWorkbook.from_filelike(stream)
-        except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        except _DAMAGE as error:
             raise self._damaged() from error
         except OSError as error:
             raise InputError(f"{place}: {error.strerror}. Check the path, and that you may read it.") from error
@@ -57,18 +79,40 @@ class Book:
         return str(name if name in alike else alike[0])
 
     def _read(self, name: str) -> Sheet:
+        place = f'{self.place}, sheet "{name}"'
         try:
-            found = self._workbook.get_sheet_by_name(name)
+            workbook, markings = self._scanned(name, place)
+            found = workbook.get_sheet_by_name(name)
             if found.end is None:
                 return Sheet(self.place, name, [])
-            limits.check_shape(f'{self.place}, sheet "{name}"', found.end[0] + 1, found.end[1] + 1)
+            limits.check_shape(place, found.end[0] + 1, found.end[1] + 1)
             grid = np.array(found.to_python(skip_empty_area=False), dtype=object)
-        except CalamineError as error:
+        except _DAMAGE as error:
             raise self._damaged() from error
-        for (top, left), (bottom, _) in found.merged_cell_ranges or ():
-            if top < grid.shape[0] and left < grid.shape[1] and not isinstance(grid[top, left], str):
-                grid[top : bottom + 1, left] = grid[top, left]  # a number merged down holds for each of its rows
-        return Sheet(self.place, name, [_column(cells) for cells in grid.T])
+        grid = _with_texts(grid, markings.texts)
+        merged = found.merged_cell_ranges or ()
+        return Sheet(
+            self.place,
+            name,
+            [_column(cells, markings.percent_rows.get(index, [])) for index, cells in enumerate(grid.T)],
+            merged_down=tuple((left, top, bottom) for (top, left), (bottom, _) in merged if bottom > top),
+            has_uncalculated=UNCALCULATED in markings.texts.values(),
+        )
+
+    def _scanned(self, name: str, place: str) -> tuple[CalamineWorkbook, Markings]:
+        """The workbook to read this sheet from, and what an xlsx shows besides its values."""
+        if not self._is_zipped:
+            return self._workbook, Markings()
+        with zipfile.ZipFile(self._path) as package:
+            member = sheet_member(package, name)
+            if member is None:
+                return self._workbook, Markings()
+            markings = read_markings(package, member, place)
+            trimmed = without_strays(package, member, place) if markings.could_have_strays else None
+        copy, rows, columns = trimmed or (None, markings.rows, markings.columns)
+        limits._check_grid(place, rows, columns, markings.filled_cells)
+        markings.texts = {cell: text for cell, text in markings.texts.items() if cell[0] < rows and cell[1] < columns}
+        return CalamineWorkbook.from_filelike(copy) if copy else self._workbook, markings
 
     def _damaged(self) -> InputError:
         return InputError(
@@ -77,7 +121,19 @@ class Book:
         )
 
 
-def _column(cells: np.ndarray) -> Column:
+def _with_texts(grid: np.ndarray, texts: dict[tuple[int, int], str]) -> np.ndarray:
+    """A cell with no value may lie outside the grid of values."""
+    if not texts:
+        return grid
+    rows, columns = np.array(list(texts)).T
+    more_rows = max(rows.max() + 1 - grid.shape[0], 0)
+    more_columns = max(columns.max() + 1 - grid.shape[1], 0)
+    whole = np.pad(grid, ((0, more_rows), (0, more_columns)), constant_values="")
+    whole[rows, columns] = list(texts.values())
+    return whole
+
+
+def _column(cells: np.ndarray, percent_rows: list[int]) -> Column:
     kinds = np.frompyfunc(type, 1, 1)(cells)
     is_number = np.isin(kinds, np.array([float, int]))
     stored = np.full(len(cells), np.nan)
@@ -85,7 +141,11 @@ def _column(cells: np.ndarray) -> Column:
     text = np.full(len(cells), "", dtype=object)
     wordy = ~is_number & (cells != "")
     text[wordy] = np.frompyfunc(_text, 1, 1)(cells[wordy])
-    return Column(pa.array(text, pa.string()), stored if is_number.any() else None)
+    is_percent = np.isin(np.arange(len(cells)), percent_rows) & is_number
+    stored[is_percent] = (100 * stored[is_percent]).round(10)
+    return Column(
+        pa.array(text, pa.string()), stored if is_number.any() else None, is_percent if is_percent.any() else None
+    )
 
 
 def _text(cell: Any) -> str:

@@ -13,6 +13,9 @@ from numpy.typing import DTypeLike
 
 from pitcast.arrays import Flags, Floats, Ints
 
+UNCALCULATED = "=(no saved value)"
+"""The text of a cell whose formula was never calculated."""
+
 
 @dataclass(frozen=True)
 class Column:
@@ -20,13 +23,16 @@ class Column:
     """Trimmed; empty where the cell is empty or is stored as a number."""
     stored: Floats | None = None
     """The cells that a workbook stores as numbers, which need no guess at a decimal mark; NaN elsewhere."""
+    is_percent: Flags | None = None
+    """The stored cells that are shown as percentages. They are stored as they are shown: 78 for 78%."""
 
     def __len__(self) -> int:
         return len(self.text)
 
     def take(self, rows: Ints | slice) -> "Column":
         text = self.text[rows] if isinstance(rows, slice) else self.text.take(rows)
-        return Column(text, None if self.stored is None else self.stored[rows])
+        stored = None if self.stored is None else self.stored[rows]
+        return Column(text, stored, None if self.is_percent is None else self.is_percent[rows])
 
     @cached_property
     def has_text(self) -> Flags:
@@ -41,7 +47,10 @@ class Column:
         """Every cell as text."""
         if self.stored is None:
             return self.text
-        return pc.coalesce(pc.cast(pa.array(self.stored.round(9), from_pandas=True), pa.string()), self.text)
+        numbers = pc.cast(pa.array(self.stored.round(9), from_pandas=True), pa.string())
+        if self.is_percent is not None:
+            numbers = pc.binary_join_element_wise(numbers, pc.if_else(self.is_percent, "%", ""), "")
+        return pc.coalesce(numbers, self.text)
 
     def cell(self, index: int) -> str:
         return self.take(slice(index, index + 1)).shown[0].as_py()
@@ -72,6 +81,9 @@ class Sheet:
     """Rows of a text file with more cells than the others."""
     cut_short: bool = False
     """Whether a text file ends in the middle of a row."""
+    merged_down: tuple[tuple[int, int, int], ...] = ()
+    """The column, first row and last row, from 0, of each cell that is merged over several rows."""
+    has_uncalculated: bool = False
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0

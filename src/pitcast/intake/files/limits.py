@@ -12,9 +12,12 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 500
 MAX_CELLS = 150_000_000
 MAX_UNPACKED_BYTES = 4 * 2**30
+_MAX_WORKBOOK_CELLS = 100_000_000
+"""The most that the workbook library will lay out."""
+_SPARSE_GRID_CELLS = 10_000_000
+_CELLS_PER_FILLED_CELL = 100
+"""A grid of over ten million cells must have one in a hundred filled."""
 
-_FAR_CELL = re.compile(rb' r="([A-Z]{2,3})\d+"[^>/]*>')
-_CELL_ROW = re.compile(rb' r="[A-Z]+(\d+)"')
 _ODS_REPEAT = re.compile(rb'number-(rows|columns)-repeated="(\d{3,})"|office:value-type=|</table:table(-row|)>')
 
 
@@ -46,35 +49,32 @@ def blocks(stream: IO[bytes], size: int = 2**23) -> Iterator[bytes]:
 
 
 def check_package(path: Path, place: str) -> None:
-    """Check a zipped workbook. The reader lays a sheet out as a full grid, so one far-off cell can cost gigabytes."""
+    """Check a zipped workbook's size, and an OpenDocument's shape. An xlsx sheet's is checked as it is scanned."""
     with zipfile.ZipFile(path) as package:
         check_size(place, sum(member.file_size for member in package.infolist()))
-        for member in package.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
-                with package.open(member) as stream:
-                    _check_excel_sheet(blocks(stream), place)
-            elif member == "content.xml":
-                with package.open(member) as stream:
-                    _check_open_document(blocks(stream), place)
+        if "content.xml" in package.namelist():
+            with package.open("content.xml") as stream:
+                _check_open_document(blocks(stream), place)
 
 
-def _check_excel_sheet(xml: Iterator[bytes], place: str) -> None:
-    rows, columns, tail = 0, 26, b""
-    for block in xml:
-        block = tail + block
-        for letters in set(_FAR_CELL.findall(block)):
-            columns = max(columns, sum((code - 64) * 26**power for power, code in enumerate(reversed(letters))))
-        end = max(block.rfind(b"</c>"), block.rfind(b":c>"))  # of the last cell that holds anything
-        if end >= 0 and (last := _CELL_ROW.match(block, max(block.rfind(b' r="', 0, end), 0))):
-            rows = max(rows, int(last[1]))
-        check_shape(place, rows, columns)
-        tail = block[-200:]
+def _check_grid(place: str, rows: int, columns: int, filled_cells: int) -> None:
+    """A workbook's sheet is laid out as a full grid, so a few far-off cells could cost gigabytes."""
+    check_shape(place, rows, columns)
+    is_too_large = rows * columns > _MAX_WORKBOOK_CELLS
+    if is_too_large or rows * columns > _SPARSE_GRID_CELLS + _CELLS_PER_FILLED_CELL * filled_cells:
+        limit = f"{_MAX_WORKBOOK_CELLS:,} cells" if is_too_large else "empty cells"
+        raise InputError(
+            f"{place}: {rows:,} rows by {columns} columns is past the limit of {limit} for a workbook. "
+            "Delete stray cells far from the table, or save it as CSV."
+        )
 
 
 def _check_open_document(xml: Iterator[bytes], place: str) -> None:
     """Long repeats are harmless as trailing blanks, and count only where a value follows them."""
     rows, columns, widest, valued_rows = 0, 0, 1, 0
+    filled_cells = 0
     for block in xml:
+        filled_cells += block.count(b"office:value-type=")
         for found in _ODS_REPEAT.finditer(block):
             if found[1] == b"rows":
                 rows += int(found[2])
@@ -85,4 +85,4 @@ def _check_open_document(xml: Iterator[bytes], place: str) -> None:
                 rows, columns = (rows + 1 if found[3] else 0), 0
             elif columns > widest or rows > valued_rows:
                 widest, valued_rows = max(widest, columns), max(valued_rows, rows)
-                check_shape(place, valued_rows, widest)
+                _check_grid(place, valued_rows, widest, filled_cells)

@@ -39,8 +39,12 @@ def settle_distance_unit(table: Table, runs: np.ndarray, surveys: list[Survey]) 
     _settle(table, field, [unit for unit, gap in gaps.items() if gap <= reach_m] if reach_m < 4 * _NEAR_M else [])
 
 
+def _if_near(nearest: pd.DataFrame) -> pd.DataFrame:
+    return nearest.where(nearest["gap_m"] < _NEAR_M)
+
+
 def settle_size_units(table: Table, nearest: pd.DataFrame) -> None:
-    nearest = nearest.where(nearest["gap_m"] < _NEAR_M)
+    nearest = _if_near(nearest)
     for meaning, alike in _ALIKE.items():
         if (field := _unnamed(table, meaning)) is None:
             continue

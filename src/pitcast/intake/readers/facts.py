@@ -15,13 +15,13 @@ from pitcast.intake.columns.dates import ORDERS, parse_date, read_dates
 from pitcast.intake.columns.header import SEARCHED_ROWS, understand
 from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import Vocabulary
-from pitcast.intake.files.book import Book
+from pitcast.intake.files.book import Book, _kept_open
+from pitcast.intake.readers._one_run import YEAR as YEAR
 from pitcast.study.grades import grade_named, grade_of_strength
 from pitcast.study.quantities import parse_quantity
 from pitcast.study.sources import Source
 from pitcast.units import MM_PER, MPA_PER
 
-YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _BASE_UNITS = {"diameter": "mm", "pressure": "MPa", "wall": "mm", "smys": "MPa"}
 
 
@@ -38,19 +38,28 @@ def find_listings(path: Path, vocabulary: Vocabulary) -> list[Facts]:
     """One entry for each listing sheet; failing any, for the sheet that comes nearest."""
     source, book = Source(file=str(path)), Book(path, str(path))
     names = sheets.sheets_that(sheets.is_listing, book, source, vocabulary)
-    others = [row for name in book.names if name not in names for row in book.sheet(name).top(SEARCHED_ROWS)]
-    found = []
-    for name in names or [sheets.choose_sheet(sheets.is_listing, book, source, "the run's key", vocabulary)]:
-        table = sheets.open_table(book, name, source, "the run's key", vocabulary)
-        title = _labelled(table.sheet.top(table.header.first_row - 1), vocabulary)
-        line = _labelled(others, vocabulary) | title | _of_columns(table)
-        days = [title.get("date"), _of_date_column(table), _of_year(name or "", others, vocabulary)]
-        if len(names) <= 1:
-            days += [line.get("date"), *re.findall(r"(?:19|20)\d\d[-_.]?\d\d[-_.]?\d\d", path.stem)]
-        day = next(filter(None, (_sure_date(text, vocabulary) for text in days if text)), None)
-        line.pop("date", None)
-        found.append(Facts(name if len(book.names) > 1 else None, day, line, table.field("wall") is not None))
-    return found
+    names = names or [sheets.choose_sheet(sheets.is_listing, book, source, "the run's key", vocabulary)]
+    with _kept_open():
+        return [_facts_of(path, source.model_copy(update={"sheet": name}), vocabulary) for name in names]
+
+
+def _facts_of(path: Path, source: Source, vocabulary: Vocabulary) -> Facts:
+    book = Book(path, str(path))
+    names = sheets.sheets_that(sheets.is_listing, book, source, vocabulary)
+    name = sheets.choose_sheet(sheets.is_listing, book, source, "the run's key", vocabulary)
+    others = [row for each in book.names if each not in (*names, name) for row in book.sheet(each).top(SEARCHED_ROWS)]
+    table = sheets.open_table(book, name, source, "the run's key", vocabulary)
+    title = _labelled(table.sheet.top(table.header.first_row - 1), vocabulary)
+    line = _labelled(others, vocabulary) | title | _of_columns(table)
+    year = " ".join([name or "", *source.where.values()])
+    days = [_of_date_column(table), _of_year(year, others, vocabulary)]
+    if not source.where:
+        days.insert(0, title.get("date"))
+    if len(names) <= 1 and not source.where:
+        days += [line.get("date"), *re.findall(r"(?:19|20)\d\d[-_.]?\d\d[-_.]?\d\d", path.stem)]
+    day = next(filter(None, (_sure_date(text, vocabulary) for text in days if text)), None)
+    line.pop("date", None)
+    return Facts(name if len(book.names) > 1 else None, day, line, table.field("wall") is not None)
 
 
 def _sure_date(text: str, vocabulary: Vocabulary) -> date | None:

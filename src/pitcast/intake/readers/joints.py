@@ -6,6 +6,9 @@ import pandas as pd
 from pitcast import notes
 from pitcast.arrays import Flags, Floats, interval_of
 from pitcast.errors import InputError
+from pitcast.intake.columns.table import Table
+
+_MANY_JOINTS = 20
 
 
 def opens_joint(records: pd.DataFrame) -> Flags:
@@ -53,3 +56,25 @@ def place_by_joint(records: pd.DataFrame, place: str) -> Floats:
             "joint and an offset. Fill in the distance, or delete the row."
         )
     return placed.to_numpy()
+
+
+def _require_consistent_welds(records: pd.DataFrame, table: Table) -> None:
+    """A long listing's welds and its joint numbers must be about as many."""
+    is_weld = records["kind"] == "weld"
+    welds = int(is_weld.sum())
+    numbers = records["joint_number"].nunique()
+    joint = table.field("joint")
+    if joint is None or joint.is_named or not welds or max(welds, numbers) < _MANY_JOINTS:
+        return
+    if numbers > 2 * welds:
+        name = str(records["feature"][is_weld].mode()[0])
+        problem = f"{joint.label} has {numbers:,} joint numbers, but only {welds:,} rows are girth welds"
+        answer = (
+            f'kinds to say which names are welds; with "{name}" as other, joints follow from their numbers alone. Or '
+            "set columns.joint to none"
+        )
+        raise table._ask(problem, ("kinds", name), answer, ["other"], [joint])
+    if 2 * records["joint_number"][is_weld].nunique() < records["joint_number"][is_weld].count():
+        problem = f"{welds:,} rows are girth welds, but {joint.label} has only {numbers:,} joint numbers"
+        answer = "columns.joint to the column that numbers the joints, or to none; or say in `kinds` which are no welds"
+        raise table._ask(problem, ("columns", "joint", "name"), answer, ["none", table._name_of(joint)], [joint])

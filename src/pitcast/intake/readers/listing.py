@@ -9,13 +9,20 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake.columns import depths, measures, positions, sheets
+from pitcast.intake.columns import _rivals, depths, measures, positions, sheets
+from pitcast.intake.columns._evidence import pass_over
+from pitcast.intake.columns._girth_welds import Joints
+from pitcast.intake.columns._kinds import kind_fields, kinds_in
+from pitcast.intake.columns._questions import Question
+from pitcast.intake.columns._words import ANOMALIES, Words
 from pitcast.intake.columns.clock import read_clock_deg
 from pitcast.intake.columns.features import read_features
 from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import Vocabulary, load_vocabulary
 from pitcast.intake.files.book import Book
-from pitcast.intake.readers import joints, oddities
+from pitcast.intake.readers import _extras, joints, oddities
+from pitcast.intake.readers._leftovers import warn_of_leftovers
+from pitcast.intake.readers._one_run import require_one_run
 from pitcast.intake.readers.members import cluster_rows
 from pitcast.study.sources import ListingSource
 from pitcast.units import MM_PER
@@ -25,6 +32,7 @@ COLUMNS = [
     *("surface", "cluster_row", "joint_number", "joint_length_m", "offset_m", "smys_mpa", "repair", "feature"),
     *("comment", "sheet", "depth_with_tolerance_pct", "touches", "repair_year", "said_in_dent", "said_on_seam"),
     *("said_on_girth_weld", "said_cracked", "listed_wall_mm", "is_depth_absolute", "maop_mpa", "denies_repair"),
+    *_extras.COLUMNS,
 ]
 
 
@@ -51,13 +59,14 @@ def read_listing(
     table = sheets.open_table(
         book, sheets.choose_sheet(sheets.is_listing, book, source, key, vocabulary), source, key, vocabulary
     )
-    if not table.header.meanings & {"depth", "remaining_wall"}:
-        raise table.ask_column("depth")
+    _settle_columns(table)
     records = _read_records(table)
     tables, own = [table], len(records)
     if source.weld_sheet or not (records["kind"] == "weld").any():
-        tables += _weld_table(book, source, key, vocabulary)
-        records = pd.concat([records, *(_read_records(welds, True) for welds in tables[1:])], ignore_index=True)
+        for weld_table, welds in _weld_lists(book, source, key, vocabulary):
+            tables.append(weld_table)
+            records = pd.concat([records, welds], ignore_index=True)
+    joints._require_consistent_welds(records, table)
     records["distance_m"] = joints.place_by_joint(records, table.sheet.place).round(6)
     corrosion = records["kind"].isin(("metal_loss", "cluster")).to_numpy()
     records["listed_wall_mm"] = joints.carry_down(records, records["wall_mm"].to_numpy())
@@ -65,35 +74,100 @@ def read_listing(
     records["maop_mpa"] = joints.carry_down(records, records["maop_mpa"].to_numpy())
     records["smys_mpa"] = joints.carry_down(records, records["smys_mpa"].to_numpy())
     _add_sizes(records, tables, corrosion[:own])
+    _add_extras(records, tables, diameter_mm)
+    oddities._require_a_sound_wall(records, table)
     oddities.mark_duplicates(records, source.file)
     cluster_number = pd.Series(table.text(table.field("cluster")).strings()).reindex(records.index, fill_value="")
     records["cluster_row"] = cluster_rows(records, cluster_number, diameter_mm)
     oddities.check_listing(records, source.file)
+    warn_of_leftovers(table, corrosion[:own])
     return Reading(records[COLUMNS], tables)
 
 
-def _weld_table(book: Book, source: ListingSource, key: str, vocabulary: Vocabulary) -> list[Table]:
-    unhinted = source.model_copy(update={"columns": {}})
-    found = (
-        [source.weld_sheet]
-        if source.weld_sheet
-        else sheets.sheets_that(sheets.is_weld_list, book, unhinted, vocabulary)
-    )
-    found = [name for name in found if len(book.names) > 1 or source.weld_sheet]
-    if len(found) > 1:
-        names = " or ".join(f'"{name}"' for name in found)
-        raise InputError(f"{book.place}: several sheets could hold this run's welds. Set {key}.weld_sheet to {names}.")
-    # Units that the study sets hold for this sheet too; its headers are its own.
+def _settle_columns(table: Table) -> None:
+    """Leaves one column, or several that agree, for each meaning."""
+    _extras.find_coordinates(table)
+    positions.sort_out_places(table)
+    _rivals.settle_places(table)
+    _rivals.settle_depths(table)
+    _pass_over_field_sizes(table)
+    has_depth = depths.has_depth(table)
+    require_one_run(table, has_depth)
+    numbers = pd.Series(positions.read_joint_numbers(table)).ffill()
+    _rivals.settle_sizes(table, has_depth, pd.factorize(numbers)[0] if numbers.notna().any() else None)
+
+
+def _pass_over_field_sizes(table: Table) -> None:
+    """Engineers note what a dig found beside the few anomalies that were dug."""
+    for meanings in (("depth", "remaining_wall"), ("length",), ("width",)):
+        fields = [field for meaning in meanings for field in table.candidates(meaning)]
+        tools = [field for field in fields if "field" not in field.ideas]
+        for field in (each for each in fields if each not in tools and tools and not each.is_named):
+            is_sparse = 2 * table.column(field).filled.sum() < table.column(tools[0]).filled.sum()
+            if is_sparse or "tool" in tools[0].ideas:
+                pass_over(table, field, "it was measured in the field")
+                notes.warn(
+                    f"{table.sheet.place}: {field.label} seems to hold field measurements, which are not read from a "
+                    "listing. List them in the line's `digs` file."
+                )
+
+
+def _weld_lists(
+    book: Book, source: ListingSource, key: str, vocabulary: Vocabulary
+) -> list[tuple[Table, pd.DataFrame]]:
+    """The sheet of this run's welds, if there is one, with its records."""
+    is_none = (source.weld_sheet or "").lower() == "none" and source.weld_sheet not in book.names
+    if is_none or (len(book.names) == 1 and not source.weld_sheet):
+        return []
+    # Units that the study sets hold for this sheet too; its headers and rows are its own.
     units = {meaning: hint.model_copy(update={"name": None}) for meaning, hint in source.columns.items()}
-    return [
-        sheets.open_table(book, name, source.model_copy(update={"columns": units}), key, vocabulary) for name in found
-    ]
+    own = source.model_copy(update={"columns": units, "ignore": [], "where": {}, "last_row": None})
+    names = [source.weld_sheet] if source.weld_sheet else sheets.sheets_that(sheets.is_weld_list, book, own, vocabulary)
+    if not source.weld_sheet:
+        names = [name for name in names if _lists_welds(book, name, own, vocabulary)]
+    if len(names) > 1:
+        choices = " or ".join(f'"{name}"' for name in names)
+        message = (
+            f"{book.place}: several sheets could hold this run's welds. Set {key}.weld_sheet to {choices}, or none."
+        )
+        raise Question(message, key, ["weld_sheet"], [*map(str, names), "none"])
+    tables = [sheets.open_table(book, name, own, key, vocabulary) for name in names]
+    for table in tables:
+        _settle_weld_columns(table)
+    return [(table, _read_records(table, is_weld_list=True)) for table in tables]
+
+
+def _settle_weld_columns(table: Table) -> None:
+    _extras.find_coordinates(table)
+    positions.sort_out_places(table)
+    if not table.field("joint_length") and (length := table.field("length")):
+        table.reassign(length, "joint_length")
+    _rivals.settle_places(table)
+    _rivals.settle_sizes(table, np.zeros(len(table), dtype=bool))
+
+
+def _lists_welds(book: Book, name: str | None, source: ListingSource, vocabulary: Vocabulary) -> bool:
+    """Its rows must be named as welds, or else have a joint number each and lie a joint apart."""
+    with notes.collect():
+        try:
+            table = sheets.open_table(book, name, source, "", vocabulary)
+            positions.sort_out_places(table)
+            kinds = kinds_in(Words.of(table, kind_fields(table)).ideas)
+            found = Joints.of(table)
+        except InputError:
+            return True  # it is read again, and the fault is shown
+    if (~kinds.among("")).mean() > 0.5:
+        return bool(kinds.among("weld").sum() > max(1, 0.2 * len(table)))
+    is_counted_once = len(np.unique(found.number)) >= 0.8 * len(table) or (found.number < 0).all()
+    has_lengths = np.isfinite(found.length).mean() > 0.5
+    is_called_so = "weld" in vocabulary.headers.read(str(name)).ideas
+    is_evenly_spaced = found.are_a_joint_apart(np.ones(len(table), dtype=bool), least=3)
+    return is_counted_once and bool(has_lengths or is_called_so or is_evenly_spaced)
 
 
 def _read_records(table: Table, is_weld_list: bool = False) -> pd.DataFrame:
-    positions.sort_out_places(table)
-    if is_weld_list and not table.field("joint_length") and (length := table.field("length")):
-        table.reassign(length, "joint_length")
+    if not is_weld_list and not any(field.meaning in ("depth", "remaining_wall") for field in table.fields):
+        raise table.ask_column("depth")
     if not is_weld_list and not sheets.is_placed({field.meaning or "" for field in table.fields}):
         raise table.ask_column("distance")
     numbers = positions.read_joint_numbers(table)
@@ -102,8 +176,10 @@ def _read_records(table: Table, is_weld_list: bool = False) -> pd.DataFrame:
     starts_joint = names_joint & ~(pd.Series(numbers).duplicated() & pd.notna(numbers)).to_numpy()
     features, kind = read_features(table, depths.has_depth(table), starts_joint | is_weld_list)
     if is_weld_list and not kind.among("weld").any():
-        kind.put(starts_joint, "weld")
+        kind.put(starts_joint if starts_joint.any() else kind.among("other"), "weld")
         features["kind"] = kind.strings()
+    if not kind.among("weld").any():
+        positions._find_offset(table, pd.factorize(numbers)[0])
     places, _ = positions.read_positions(table, kind.among("weld"))
     return pd.concat([features, places], axis=1).assign(
         row=table.rows,
@@ -113,6 +189,20 @@ def _read_records(table: Table, is_weld_list: bool = False) -> pd.DataFrame:
         smys_mpa=measures.read_smys_mpa(table),
         maop_mpa=_maop_mpa(table),
     )
+
+
+def _add_extras(records: pd.DataFrame, tables: list[Table], diameter_mm: float | None) -> None:
+    is_anomaly = np.split(records["kind"].isin(ANOMALIES).to_numpy(), [len(tables[0])])
+    extras = [_extras.read_extras(table, own, diameter_mm) for table, own in zip(tables, is_anomaly, strict=False)]
+    records[list(_extras.COLUMNS)] = pd.concat(extras, ignore_index=True)
+    is_weld = records["kind"] == "weld"
+    # On a girth weld's row the clock position is that of the next pipe's seam (POF).
+    records["seam_clock_deg"] = records["seam_clock_deg"].fillna(records["clock_deg"].where(is_weld))
+    for depth in depths.depth_fields(tables[0])[:1]:
+        if "diameter" in depth.ideas:  # "Depth, % of WT or OD"
+            is_dent = records["kind"] == "dent"
+            records["dent_depth_pct"] = records["dent_depth_pct"].fillna(records["depth_pct"].where(is_dent))
+            records["depth_pct"] = records["depth_pct"].mask(is_dent)
 
 
 def _maop_mpa(table: Table) -> np.ndarray:
@@ -127,7 +217,7 @@ def _maop_mpa(table: Table) -> np.ndarray:
         return nothing
     pressure_mpa = np.where(pressure_mpa > 0, pressure_mpa, np.nan)
     is_uniform = pd.Series(pressure_mpa).nunique() <= 1
-    if is_uniform and "maop" not in field.ideas and field.fit < 99:
+    if is_uniform and "maop" not in field.ideas and not field.is_named:
         table.used.pop(field.index, None)
         return nothing
     return pressure_mpa

@@ -27,7 +27,15 @@ def says_new(table: Table) -> np.ndarray:
 
 
 def _is_yes(words: Vocabulary, text: str) -> bool:
-    return normalise(text) in _YES or words.headers.read(text).ideas[:1] == ("replaced",)
+    """ "To be replaced" and "not replaced" are no replacement."""
+    says = words._statements.read(text).ideas
+    is_denied = "?" in text or not {"negation", "undone", "needed"}.isdisjoint(says)
+    return normalise(text) in _YES or (words.headers.read(text).ideas[:1] == ("replaced",) and not is_denied)
+
+
+def _is_no(words: Vocabulary, text: str) -> bool:
+    says = words._statements.read(text).ideas
+    return normalise(text) in _NO or not {"negation", "undone", "needed", "no_work"}.isdisjoint(says)
 
 
 def replacements(table: Table) -> np.ndarray:
@@ -36,7 +44,7 @@ def replacements(table: Table) -> np.ndarray:
     if (
         field is None
         or table.column(field)
-        .translate(lambda text: _is_yes(table.vocabulary, text) or normalise(text) in _NO, bool)
+        .translate(lambda text: _is_yes(table.vocabulary, text) or _is_no(table.vocabulary, text), bool)
         .all()
     ):
         return np.full(len(table), np.datetime64("NaT", "D"))

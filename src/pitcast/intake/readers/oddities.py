@@ -5,8 +5,11 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.arrays import Flags, interval_of
+from pitcast.intake.columns.table import Table
 from pitcast.intake.readers.joints import opens_joint
 
+_ENOUGH_WALLS = 5
+"""Different values, to tell a wall that follows the depth from a few sizes of pipe."""
 _JUMP_M = 1.0
 _LONGEST_JOINT_M = 30.0
 _SAME = ["sheet", "kind", "distance_m", "clock_deg", "depth_pct", "length_mm", "width_mm", "surface", "joint_number"]
@@ -69,3 +72,17 @@ def _check_joints(listing: pd.DataFrame, file: str) -> None:
     offset_m = listing["distance_m"] - starts[interval_of(starts, listing["distance_m"].to_numpy())]
     astray = listing["kind"].isin(("metal_loss", "cluster")) & ((offset_m - listing["offset_m"]).abs() > _JUMP_M)
     _warn(listing, astray, file, "the distance and the offset from the weld disagree. The distance is used.")
+
+
+def _require_a_sound_wall(listing: pd.DataFrame, table: Table) -> None:
+    """A wall that thins just as its anomaly deepens is the wall that remains."""
+    field = table.field("wall")
+    sized = listing[listing["kind"].isin(("metal_loss", "cluster")) & (listing["depth_pct"] > 0)]
+    if field is None or field.is_named or sized["listed_wall_mm"].nunique() < _ENOUGH_WALLS:
+        return
+    whole_mm = sized["listed_wall_mm"] / (1 - sized["depth_pct"].clip(upper=99) / 100)
+    is_alike = (whole_mm / whole_mm.median() - 1).abs() < 0.03
+    if is_alike.mean() > 0.7 and sized["listed_wall_mm"][is_alike].nunique() >= _ENOUGH_WALLS:
+        problem = f"{field.label} falls as the depth rises, so it seems to be the remaining wall"
+        answer = "columns.wall to the column of the sound wall; or to none, and give the line's `wall`"
+        raise table._ask(problem, ("columns", "wall", "name"), answer, ["none", table._name_of(field)], [field])

@@ -1,5 +1,6 @@
 """The operator's own sheets: field measurements from digs, and lists of repairs."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,10 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake.columns import depths, measures, positions, sheets
+from pitcast.intake.columns import _rivals, depths, measures, positions, sheets
+from pitcast.intake.columns._actions import actions_of, confirmed, doubted_digs, finished_by, without_patches
+from pitcast.intake.columns._evidence import narrowed
+from pitcast.intake.columns._rivals import require_agreement
 from pitcast.intake.columns.clock import read_clock_deg
 from pitcast.intake.columns.dates import read_dates
 from pitcast.intake.columns.features import _found_in_the_field
@@ -15,8 +19,8 @@ from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import Vocabulary, load_vocabulary
 from pitcast.intake.files.book import Book
-from pitcast.intake.readers import dig_units
-from pitcast.intake.readers._actions import actions_of, confirmed, doubted_digs, finished_by, without_patches
+from pitcast.intake.readers import _dig_columns, _dig_places, dig_units
+from pitcast.intake.readers._leftovers import warn_of_leftovers
 from pitcast.intake.readers.listing import Reading
 from pitcast.study.sources import Source
 from pitcast.surveys import Survey
@@ -33,19 +37,17 @@ def read_digs(
 ) -> Reading:
     """One record for each measured anomaly. `surveys` are the line's runs, oldest first, which place the digs."""
     table = _open(source, folder, key, vocabulary)
-    for meaning in ("depth", "length", "width"):  # a sheet may repeat the tool's figure beside the field's
-        fields = table.candidates(meaning)
-        for field in fields if any("field" in each.ideas or each.fit >= 99 for each in fields) else ():
-            if "field" not in field.ideas and field.fit < 99:
-                table.reassign(field, None)
+    _dig_columns.settle_record_columns(table, surveys)
+    _dig_columns.pass_over_the_tools_sizes(table)
     _set_aside_undug(table)
-    if not table.header.meanings & {"depth", "remaining_wall"}:
-        raise table.ask_column("depth")
     records, _ = _placed(table, surveys)
-    dig_units.settle_size_units(
-        table, dig_units.nearest_anomalies(records["run"].to_numpy(), records["distance_m"].to_numpy(), surveys)
-    )
+    nearest = dig_units.nearest_anomalies(records["run"].to_numpy(), records["distance_m"].to_numpy(), surveys)
+    _dig_columns.settle_by_listing(table, dig_units._if_near(nearest), records["listed_wall_mm"].to_numpy())
+    _dig_columns.require_a_depth(table)
     every = np.ones(len(table), dtype=bool)
+    narrowed(table, table.candidates("wall"), lambda field: "tool" not in field.ideas, "it is the tool's")
+    _rivals.settle_sizes(table, every)
+    dig_units.settle_size_units(table, nearest)
     wall_mm = measures.read_wall_mm(table)
     wall_mm = np.where(np.isnan(wall_mm), records.pop("listed_wall_mm"), wall_mm)
     records = records.assign(
@@ -64,6 +66,7 @@ def read_digs(
         records["action"] = records["action"].mask(is_put_off)
     if len(table) and table.field("action") is None:
         notes.assume(f"{table.sheet.place}: has no action column, so no dig counts as a repair.")
+    warn_of_leftovers(table, every, is_listing=False)
     if (repeated := records.drop(columns="row").duplicated().to_numpy()).any():
         notes.warn(f"{table.at(repeated)}: a duplicate of an earlier row, which is counted once.")
     return Reading(records[~repeated].reset_index(drop=True), [table])
@@ -81,8 +84,11 @@ def read_repairs(
     table = _open(source, folder, key, vocabulary)
     if table.field("action") is None and (kind := table.field("kind")):
         table.reassign(kind, "action")
+    _dig_columns.settle_record_columns(table, surveys)
     records, unit = _placed(table, surveys, whole_joints=True)
     end_m = pd.Series(positions.read_end_m(table, unit))
+    end_m = end_m.fillna(records.pop("joint_start_m") + positions._read_end_offset_m(table))
+    require_agreement(table, table.candidates("length"), np.ones(len(table), dtype=bool), ("m", "mm", "ft", "in"))
     if length := table.field("length"):
         values, stated = table.numbers(length)
         table.refuse(values < 0, length, "is negative")
@@ -94,7 +100,13 @@ def read_repairs(
     is_whole = end_m.isna() & records["joint_end_m"].notna() & records["action"].isin(("sleeve", "wrap", "repair"))
     if is_whole.any():
         notes.assume(f"{table.at(is_whole.to_numpy())}: only a joint is given, so all of it is taken to be repaired.")
-    end_m = end_m.fillna(records.pop("joint_end_m")).fillna(records["distance_m"])
+    end_m = end_m.fillna(records.pop("joint_end_m"))
+    if (is_a_point := (end_m.isna() & records["action"].notna()).to_numpy()).any():
+        notes.warn(
+            f"{table.at(is_a_point)}: no end or length was found, so the repair covers nothing. If a column gives it, "
+            f"name it in {key}.columns as end_distance, end_offset or length."
+        )
+    end_m = end_m.fillna(records["distance_m"])
     start_m = records["distance_m"]
     records = records.assign(distance_m=np.minimum(start_m, end_m), end_m=np.maximum(start_m, end_m))
     return Reading(records.drop(columns="listed_wall_mm"), [table])
@@ -126,7 +138,11 @@ def _placed(table: Table, surveys: list[Survey], whole_joints: bool = False) -> 
             raise table.ask_column("date")
         table.refuse(np.isnat(dates), field, "is empty", "Fill in the day of the dig.")
     runs = _runs(table, surveys, dates)
+    joints = _dig_places.named_joints(table, runs, surveys)
+    _dig_places.find_offsets(table, joints)
     dig_units.settle_distance_unit(table, runs, surveys)
+    _dig_places.settle_offset_unit(table, joints, runs, surveys)
+    _dig_places.settle_negative_offsets(table, joints, runs, surveys)
     places, unit = positions.read_positions(table, np.zeros(len(table), dtype=bool))
     records = pd.DataFrame(
         {
@@ -146,21 +162,21 @@ def _placed(table: Table, surveys: list[Survey], whole_joints: bool = False) -> 
     elif whole_joints:  # a list of repairs need not say which kind each is
         records["action"] = "repair"
     records["action"] = confirmed(table, records["action"])
-    numbers, joint_end_m = pd.Series(positions.read_joint_numbers(table)), pd.Series(np.nan, index=records.index)
+    _dig_places.warn_of_other_joints(table, places["distance_m"].to_numpy(), joints)
+    offset_m = places["offset_m"].fillna(joints["length_m"] - positions._read_downstream_offset_m(table, unit))
+    is_whole = records["distance_m"].isna() & offset_m.isna() & whole_joints
+    records["distance_m"] = records["distance_m"].fillna(joints["start_m"] + offset_m.mask(is_whole, 0.0))
     for survey in surveys:
         own = records["run"] == survey.name
-        known = survey.joints.drop_duplicates("number", keep=False).dropna(subset="number").set_index("number")
-        joint = known.reindex(numbers[own]).set_axis(records.index[own])
-        is_whole = (records["distance_m"].isna() & places["offset_m"].isna())[own] & whole_joints
-        joint_end_m[own] = (joint["start_m"] + joint["length_m"]).where(is_whole)
-        by_joint = joint["start_m"] + places["offset_m"][own].mask(is_whole, 0.0)
-        records.loc[own, "distance_m"] = records["distance_m"][own].fillna(by_joint)
         records.loc[own, "listed_wall_mm"] = survey.wall_at(records["distance_m"][own].to_numpy())
     if (lost := records["distance_m"].isna().to_numpy()).any():
         raise InputError(
             f"{table.at(lost)}: no distance, and no offset with a joint number that its run lists once. Fill in either."
         )
-    return (records.assign(joint_end_m=joint_end_m) if whole_joints else records), unit
+    if whole_joints:
+        records["joint_start_m"] = (records["distance_m"] - offset_m).fillna(joints["start_m"])
+        records["joint_end_m"] = (joints["start_m"] + joints["length_m"]).where(is_whole)
+    return records, unit
 
 
 def _runs(table: Table, surveys: list[Survey], dates: np.ndarray) -> np.ndarray:
@@ -178,7 +194,15 @@ def _runs(table: Table, surveys: list[Survey], dates: np.ndarray) -> np.ndarray:
 def named_runs(table: Table, field: Field | None, surveys: list[Survey]) -> np.ndarray:
     """The run that each cell names; None for an empty one."""
     spelt, column = {survey.name.casefold(): survey.name for survey in surveys}, table.text(field)
-    named = column.translate(lambda text: spelt.get(text.casefold(), spelt.get(text.removesuffix(".0"))), object)
+
+    def run_in(text: str) -> str | None:
+        """ "MFL 2022" names the run 2022."""
+        among = [name for folded, name in spelt.items() if folded in re.split(r"[\s_/-]+", text.casefold())]
+        return (
+            spelt.get(text.casefold()) or spelt.get(text.removesuffix(".0")) or (among[0] if len(among) == 1 else None)
+        )
+
+    named = column.translate(run_in, object)
     if field:
         remedy = f"Use {' or '.join(spelt.values())}."
         table.refuse(pd.isna(named) & column.filled, field, "is not a run of this line", remedy)

@@ -8,7 +8,9 @@ import pandas as pd
 from pitcast import notes
 from pitcast.errors import InputError
 from pitcast.intake.columns import depths, sheets
-from pitcast.intake.columns.dates import read_dates
+from pitcast.intake.columns._evidence import narrowed
+from pitcast.intake.columns._rivals import require_agreement, settle_depths
+from pitcast.intake.columns.dates import _settle_date, read_dates
 from pitcast.intake.columns.vocabulary import Vocabulary, load_vocabulary
 from pitcast.intake.files.book import Book
 from pitcast.intake.readers.listing import Reading
@@ -37,6 +39,14 @@ def read_sensor(
     extent_m = surveys[-1].listing["distance_m"]
     if abs(sensor.distance_m - np.clip(sensor.distance_m, extent_m.min(), extent_m.max())) > _BEYOND * np.ptp(extent_m):
         raise InputError(f"{key}.distance: {sensor.distance_m.text} is not on the newest run. Check it, and its unit.")
+    _settle_date(table, table.candidates("date"))
+    settle_depths(table)
+    for meaning in ("depth", "remaining_wall"):
+        units = ("%", "mm", "in", "mils")
+        fields = narrowed(
+            table, table.candidates(meaning), lambda each: each.unit != "%", "another gives it as a length"
+        )
+        require_agreement(table, fields, np.ones(len(table), dtype=bool), units)
     if (field := table.field("date")) is None or not depths.depth_fields(table):
         raise table.ask_column("depth" if field else "date")
     is_blank = np.isnan(table.numbers(depths.depth_fields(table)[0])[0])

@@ -10,6 +10,8 @@ import pandas as pd
 from pitcast import notes
 from pitcast.arrays import Floats, lattice_step
 from pitcast.errors import InputError
+from pitcast.intake.columns._evidence import holds_numbers, is_serial, narrowed, pass_over, unit_of, values_of
+from pitcast.intake.columns._rivals import require_agreement
 from pitcast.intake.columns.grids import open_readings
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
@@ -34,8 +36,17 @@ def read_wastage(
     table = open_readings(
         fleet.surveys, folder, f"{key}.surveys", words, "age", "depth", lambda f: bool(_CLASS.fullmatch(f.header))
     )
+    every_row = np.ones(len(table), dtype=bool)
     if (field := table.field("age")) is None:
         raise table.ask_column("age")
+    for meaning, units in {"age": ("%",), "count": ("%",), "depth": ("mm", "in")}.items():
+        fields = [each for each in table.candidates(meaning) if "spread" not in each.ideas]
+        fields = narrowed(table, fields, lambda each: holds_numbers(table, each), "it holds no numbers")
+        fields = narrowed(table, fields, lambda each: unit_of(table, each) != "%", "another gives it as a length")
+        for serial in (each for each in fields if meaning == "count" and _counts_rows(table, each)):
+            pass_over(table, serial, "it only counts the rows")
+        require_agreement(table, [each for each in fields if each.index not in table.passed_over], every_row, units)
+    field = table.field("age") or field
     spread = [each for each in table.fields if "spread" in each.ideas]
     parts: list[tuple[Any, Any, Floats, Field]] = [
         (*_bounds(each.header), _counts(table, each, 0), each) for each in spread
@@ -52,7 +63,7 @@ def read_wastage(
         if own.unit is None:
             notes.assume(f"{table.sheet.place}: the depths name no unit, and are taken to be in mm.")
         if own.unit not in (None, *MM_PER):
-            raise table.ask_unit(own, ("mm", "in"))
+            raise InputError(f"{table.sheet.place}: {own.label} is a percentage, and classes must be lengths.")
         scale, table.used[own.index] = MM_PER[own.unit or "mm"], f"depth, in {own.unit or 'mm'}"
         is_odd = has_reading & ((low < 0) | (high < low) | (high * scale > _DEEPEST_MM))
         table.refuse(
@@ -102,4 +113,22 @@ def _of_rows(table: Table) -> tuple[Floats, Floats, Floats, Field]:
         table.refuse(np.isnan(low) & table.column(depth).filled, depth, "is not a class like the others")
         return low, high, counts, depth
     values, unit = table.numbers(depth)
+    if unit in ("%", "fraction"):
+        values, unit = _from_percent(table, depth, values * (100 if unit == "fraction" else 1))
     return values, values, counts, Field(depth.index, depth.header, "depth", unit)
+
+
+def _counts_rows(table: Table, field: Field) -> bool:
+    return field.ideas == {"number"} and not field.is_named and is_serial(values_of(table, field))
+
+
+def _from_percent(table: Table, depth: Field, percent: Floats) -> tuple[Floats, str | None]:
+    if (original := table.field("nominal")) is None:
+        raise InputError(
+            f"{table.sheet.place}: {depth.label} is a percentage, and wastage must be a length. Add a column of the "
+            "original thickness, or give the wastage in mm."
+        )
+    table.text(original)
+    thickness, unit = table.numbers(original)
+    table.refuse(np.isfinite(percent) & np.isnan(thickness), original, "is empty", "Fill it in.")
+    return percent / 100 * thickness, unit

@@ -73,10 +73,11 @@ def doubted_digs(table: Table, digs: pd.DataFrame) -> Flags:
     """Rows whose figures may not be a measurement of the anomaly at their place."""
     is_doubted = ((digs["depth_pct"] == 0) & (digs["length_mm"] == 0)).to_numpy()
     for field in table.fields:
-        if field.meaning in (None, "comment", "status") and table.column(field).has_text.any():
-            is_doubted = is_doubted | table.text(field).translate(
-                lambda text: doubts_the_dig(text, table.vocabulary), bool
-            )
+        if field.meaning in (None, "comment", "status") and field.index not in table.passed_over:
+            doubts = table.column(field).translate(lambda text: doubts_the_dig(text, table.vocabulary), bool)
+            is_doubted = is_doubted | doubts
+            if doubts.any():
+                table.used.setdefault(field.index, "comment")
     if is_doubted.any():
         notes.warn(
             f"{table.at(is_doubted)}: by its remark, or its sizes of 0, the anomaly may not have been found, so it "
@@ -106,9 +107,9 @@ def _unconfirmed_by(table: Table, field: Field, actions: pd.Series) -> Flags:
     if field.meaning == "date" and "status" in field.ideas:  # "Date completed", left empty
         return ~column.filled
     if field in (table.field("action"), table.field("date")):  # "Recommended repair", "Planned date"
-        is_named_in_study = field.fit >= 99
+        is_named_in_study = field.is_named
         return np.full(len(table), puts_off(field.header, "repair", words) and not is_named_in_study)
-    if field.meaning not in (None, "comment", "kind", "action") or not column.has_text.any():
+    if field.meaning not in (None, "comment", "kind", "action") or field.index in table.passed_over:
         return np.zeros(len(table), dtype=bool)
     remarks = zip(column.strings(), actions.fillna(""), strict=True)
     return np.array([bool(action) and puts_off(remark, action, words) for remark, action in remarks], dtype=bool)
