@@ -29,6 +29,8 @@ def at_a_glance(reading: Reading) -> list[str]:
             f"{_both(each.thickness_mm, 'mm', 'in')} on {each.date:%Y-%m-%d}, minimum {each.minimum_mm:.3g} mm"
             for each in thinnest.itertuples()
         ]
+        if len(reading.tables) > 1:
+            return [f"  {summary}"]
         return [f"  {summary}", "  Thinnest:", *_beside_their_cells(thinnest["row"], read_as, table)]
     return _deepest(records, table) if {"depth_pct", "distance_m", "length_mm"} <= set(records) else []
 

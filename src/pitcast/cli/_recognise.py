@@ -18,7 +18,7 @@ from pitcast.intake.files.book import Book
 from pitcast.intake.readers.facts import Facts, _facts_of
 from pitcast.intake.readers.listing import Reading, read_listing
 from pitcast.intake.readers.records import read_digs, read_repairs
-from pitcast.intake.readers.thickness import open_thickness, read_thickness
+from pitcast.intake.readers.thickness import _open_sheets, read_thickness
 from pitcast.intake.readers.wastage import read_wastage
 from pitcast.jobs._inquiry import Inquiry, Keys, inquire
 from pitcast.study.plant import Circuit, Fleet, ThicknessSource, WastageSource
@@ -72,7 +72,7 @@ def _inputs_in(file: Path) -> list[Input]:
     if found:
         return found
     with suppress(InputError):
-        table = open_thickness(ThicknessSource(file=str(file)), Path(), "")
+        table = _open_sheets(ThicknessSource(file=str(file)), Path(), "", None)[0]
         if table.header.meanings & {"thickness", "minimum", "nominal"}:
             return [Input("circuits", file, {})]
     return [_by_its_fault(file)]

@@ -39,6 +39,12 @@ def actions_of(table: Table, field: Field, dates: np.ndarray) -> pd.DataFrame:
             f"{table.at(is_doubtful)}: {quoted} speaks of work that is not plainly finished, {_NO_CREDIT}. If it was "
             "done, write just recoat, sleeve, wrap or cut-out."
         )
+    is_recoat = np.array([each.repair == "recoat" for each in statements], dtype=bool)
+    if (is_a_bare_wrap := is_recoat & texts.str.fullmatch(r"(?i)wrapped\.?").to_numpy(bool)).any():
+        notes.warn(
+            f'{table.at(is_a_bare_wrap)}: "wrapped" is taken as tape, which adds no strength. If it was structural, '
+            "write composite wrap."
+        )
     year_ends = np.array([f"{each.year}-12-31" if each.year else "NaT" for each in statements], dtype="M8[s]")
     return pd.DataFrame(
         {

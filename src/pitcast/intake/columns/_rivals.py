@@ -104,6 +104,20 @@ def settle_depths(table: Table) -> None:
     _without_lesser(table, fields)
 
 
+def find_remaining_wall(table: Table) -> None:
+    """With no depth, a second "thickness" that is under the first on every row is what remains at the anomaly."""
+    if any(field.meaning in ("depth", "remaining_wall") for field in table.fields):
+        return
+    walls = [field for field in table.candidates("wall") if holds_numbers(table, field)]
+    walls.sort(key=lambda field: -np.nanmedian(wall_mm_of(table, field)))
+    if len(walls) == 2 and not walls[1].is_named and "nominal" not in walls[1].ideas:
+        share = wall_mm_of(table, walls[1]) / wall_mm_of(table, walls[0])
+        share = share[np.isfinite(share)]
+        if len(share) and share.max() <= 1.05 and share.min() < 1 - _MILL_TOLERANCE and np.ptp(share) > 0:
+            take_for(table, walls[1], "remaining_wall")
+            notes.assume(f"{table.sheet.place}: {walls[1].label} is under the wall, so it is the wall that remains.")
+
+
 def ask_which(table: Table, first: Field, rival: Field) -> InputError:
     meaning = first.meaning or ""
     problem = f"{first.label} and {rival.label} could both be the {meaning.replace('_', ' ')}, and differ"

@@ -9,7 +9,7 @@ import numpy as np
 
 from pitcast import notes
 from pitcast.arrays import Flags
-from pitcast.intake.columns._evidence import narrowed, sample
+from pitcast.intake.columns._evidence import narrowed, sample, take_for, unknown_fields
 from pitcast.intake.columns._questions import Question
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
@@ -19,6 +19,12 @@ from pitcast.intake.files.cells import Column
 _EXCEL_EPOCH = date(1899, 12, 30)
 _TIME_OF_DAY = re.compile(r"(?:[ T,]+)\d\d?:\d\d.*$")
 _YEAR = re.compile(r"(19|20)\d\d")
+_DATE_IN_TEXT = re.compile(
+    r"(?<![\w.])(?:\d{4}-\d\d-\d\d(?: 00:00:00)?|\d{1,4}[-./]\d\d?[-./]\d{2,4}|\d{8}|[2-6]\d{4}"
+    r"|(?:\d\d?[-./ ]?)?[^\W\d_]{3,10}\.?[-./ ']*(?:\d\d?,? )?(?:\d{4}|\d\d)"
+    r"|\d\d?[-./](?:19|20)\d\d|(?:19|20)\d\d[-./]\d\d?)(?![\w°])"
+)
+_YEAR_IN_TEXT = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _SAME_VISIT = np.timedelta64(92, "D")
 """A dig is opened, measured, repaired and filled in within a season, over which corrosion does not grow measurably."""
 ORDERS = ("day_first", "month_first")
@@ -63,6 +69,27 @@ def _day_or_period(text: str, order: str, vocabulary: Vocabulary, exact: bool = 
         return None
     digits.remove(years[0])
     return parse_date(f"{years[0]}-{digits[0]}-15" if digits else f"{years[0]}-07-01", order, vocabulary)
+
+
+def _dated_part(header: str, words: Vocabulary) -> str | None:
+    """The date, month or year in a header; None if it has none, or two as "Loss 2015-2020" has."""
+    spaced = header.replace("_", " ")
+    for start in (word.start() for word in re.finditer(r"(?<!\w)\w", spaced)):
+        found = _DATE_IN_TEXT.match(spaced, start)
+        if found and any(_day_or_period(found[0], order, words) for order in ORDERS):
+            return found[0]
+    years = _YEAR_IN_TEXT.findall(header)
+    return years[0] if len(years) == 1 else None
+
+
+def _find_dates(table: Table) -> None:
+    """Where no header says date, the columns that hold dates are its rivals."""
+    if table.field("date") is None and "date" not in table.source.columns:
+        for field in unknown_fields(table):
+            cells = sample(table, field)
+            if len(cells) and _holds_dates(table, cells).mean() > 0.9 and not field.ideas & {"downstream", "original"}:
+                take_for(table, field, "date")
+                notes.assume(f"{table.sheet.place}: {field.label} is taken for a date, to judge by its values.")
 
 
 def _holds_dates(table: Table, cells: Column, may_be_periods: bool = False) -> Flags:

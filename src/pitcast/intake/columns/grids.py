@@ -35,35 +35,45 @@ def open_readings(
     def header_of(sheet: Sheet) -> Header | None:
         return _header(sheet, source, key, vocabulary, name, value, is_spread)
 
-    return _open_one_table(source, folder, key, vocabulary, header_of, f"the {name} and the {value}")
+    return _only(_open_tables(source, folder, key, vocabulary, header_of, f"the {name} and the {value}"))
 
 
-def _open_one_table(
+def _only(tables: list[Table]) -> Table:
+    if len(tables) > 1:
+        raise _ask_for_the_sheet(tables)
+    return tables[0]
+
+
+def _ask_for_the_sheet(tables: list[Table]) -> Question:
+    names = [str(table.sheet.name) for table in tables]
+    choices = " or ".join(f'"{name}"' for name in names)
+    message = f"{tables[0].sheet.file}: several sheets could be meant. Set {tables[0].key}.sheet to {choices}."
+    return Question(message, tables[0].key, ["sheet"], names)
+
+
+def _open_tables(
     source: Source,
     folder: Path,
     key: str,
     vocabulary: Vocabulary,
     header_of: Callable[[Sheet], Header | None],
     wanted: str,
-) -> Table:
+) -> list[Table]:
     book = Book(folder / source.file, source.file, source.encoding)
     headers = {name: header_of(book.sheet(name)) for name in ([source.sheet] if source.sheet else book.names)}
     found = {name: header for name, header in headers.items() if header}
     names = [name for name, header in found.items() if _has_records(book.sheet(name), header)] or list(found)
-    if len(names) > 1:
-        choices = " or ".join(f'"{name}"' for name in names)
-        message = f"{book.place}: several sheets could be meant. Set {key}.sheet to {choices}."
-        raise Question(message, key, ["sheet"], list(map(str, names)))
     if not names:
         raise InputError(
             f"{book.place}: no row is a header that names {wanted}. Add a header row, or name the columns in "
             f"{key}.columns."
         )
-    table = Table(book.sheet(names[0]), found[names[0]], source, key, vocabulary)
-    table.keep_records()
-    if not len(table):
+    tables = [Table(book.sheet(name), found[name], source, key, vocabulary) for name in names]
+    for table in tables:
+        table.keep_records()
+    if not any(map(len, tables)):
         raise InputError(f"{table.sheet.place}, row {table.header.last_row}: there are no records under the header.")
-    return table
+    return [table for table in tables if len(table)]
 
 
 def _header(

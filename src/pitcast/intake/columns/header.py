@@ -40,6 +40,7 @@ _OF_SOMETHING_ELSE = frozenset(
     | {"b31g", "modified_b31g", "effective_area", "erf"}
 )
 """A header with one of these ideas and no meaning counts as having the idea `other`."""
+_WHOSE = frozenset({"tool", "field", "earlier", "predicted"})
 _MOST_UNKNOWN_WORDS = 2
 _NAMED_FIT = 99.0
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -87,6 +88,9 @@ def understand(index: int, header: str, vocabulary: Vocabulary) -> Field:
     header = " ".join(header.replace("_x000D_", " ").split())
     wording = vocabulary.headers.read(header)
     ideas = frozenset(idea for idea in wording.ideas if idea != "filler" and not idea.startswith("unit "))
+    is_a_length = any(idea[5:] in ("mm", "in") for idea in wording.ideas)
+    if len(ideas) > 1 or not is_a_length or wording.unknown:  # "Axial (in)" is a length, and "Axial position" is not
+        ideas -= {"axial", "circumferential"}
     # A remark in brackets, such as "(includes seamless pipe)", may be passed over.
     remarks = [text for text in _BRACKETS.findall(header) if len(text.split()) > 3]
     if remarks:
@@ -137,7 +141,7 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, hints: Mapping[str, Column
     wordy = [
         sum(map(bool, row)) > 1 and sum(bool(_DATUM.fullmatch(cell)) for cell in row) <= len(row) // 8 for row in rows
     ]
-    best, best_score = None, (1, 0, 0, 0)
+    best, best_score = None, (1, 0, 0, 0, 0)
     for first in range(min(len(rows), SEARCHED_ROWS)):
         for last in range(first, min(first + 3, len(rows))):
             is_title = any(cell.endswith(":") or cell[:1].isdigit() for cell in rows[first])
@@ -147,8 +151,16 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, hints: Mapping[str, Column
                 break
             header = Header(first + 1, last + 1, _stacked(rows[first : last + 1], vocabulary, named))
             known = [field for field in header.fields if field.meaning]
-            ties = len(known) - len({(field.meaning, field.fit, field.unit) for field in known})
-            score = (len(header.meanings), -ties, sum(field.unit is not None for field in known), first - last)
+            ties = len(known) - len({(field.meaning, field.ideas, field.unit) for field in known})
+            sides = sum(bool(field.ideas & _WHOSE or field.unknown) for field in known) if last > first else 0
+            sides *= len(known) > len(header.meanings) and not _is_a_record(rows[last], rows[first])
+            score = (
+                len(header.meanings),
+                -ties,
+                sum(field.unit is not None for field in known),
+                bool(sides),
+                first - last,
+            )
             if score > best_score:
                 best, best_score = header, score
     if best is None and hints and any(wordy):
@@ -176,10 +188,23 @@ def _stacked(rows: list[list[str]], vocabulary: Vocabulary, named: Mapping[str, 
             field = readings[0]
         elif below and not cells[0] and "other" in readings[0].ideas:
             field = replace(field, fit=field.fit - 5)
+        if field.meaning and not readings[0].meaning and parent and below:
+            field = _with_parents_words(field, readings[0])
         if meaning := next(filter(None, (named.get(normalise(text)) for text in (*texts, *cells))), None):
             field = replace(field, meaning=meaning)
         fields.append(field)
     return fields
+
+
+def _is_a_record(cells: list[str], above: list[str]) -> bool:
+    """A lower row of a header names only some columns, or fills the gaps of the row above."""
+    return not any(cell and not top for cell, top in zip(cells, above, strict=True))
+
+
+def _with_parents_words(field: Field, whole: Field) -> Field:
+    """Of a lower header whose parent is too wordy to read with it, but still says whose figure it is."""
+    whose = whole.ideas & _WHOSE
+    return replace(field, ideas=field.ideas | whose, unknown=field.unknown if whose else whole.unknown)
 
 
 def apply_hints(

@@ -1,13 +1,13 @@
 # How the headers of circuits', sensors' and fleets' readings are understood. The words are laid over those of vocabulary.yaml.
 
 header_words:
-  tml: [tml, cml, cmp, tmp, point, pt, spot, punto, ponto, messstelle, messpunkt, точк*]
+  tml: [tml, cml, cmp, tmp, point, pt, spot, repere, punto, ponto, messstelle, messpunkt, точк*]
   circuit: [circuit, line, pipeline, equipment, equip, eqp, asset, system, loop, tag, vessel id, drawing, dwg, iso, isometric, circuito,
     linea, linha, equipo, equipamento, ligne, equipement, leitung, anlage, линия, трубопровод*]
-  reading: [reading, readings, rdg, ut, thickness reading, measurement, measurements, lectura, leitura, messwert*, замер*]
+  reading: [reading, readings, rdg, medicion, medicao, releve, ut, thickness reading, measurement, measurements, lectura, leitura, messwert*, замер*]
   minimum: [min, minimum, lowest, low, least, tmin, t min, required, req, reqd, treq, retirement, retire, limit, allowable, minimo,
-    minima, mini, mindest*, отбраков*, мин, минимальн*]
-  required: [required, req, reqd, treq, retirement, retire, limit, allowable, tmin, t min, requerid*, requis*, admisible,
+    mawt, mat, renewal thickness, discard, limite, retiro, minima, mini, mindest*, отбраков*, мин, минимальн*]
+  required: [required, mawt, mat, renewal thickness, discard, limite, retiro, calcul, req, reqd, treq, retirement, retire, limit, allowable, tmin, t min, requerid*, requis*, admisible,
     admissivel, admissible, zulassig*, mindest*, отбраков*]
   original: [original, orig, initial, design, install*, as built, commission*, in service]
   other: [size, nps, dn, schedule, sch, pressure, temperature, temp, alert, alarm, flag, due, velocity, gain, cal, calibration,

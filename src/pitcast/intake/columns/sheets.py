@@ -7,7 +7,7 @@ import numpy as np
 from pitcast import notes
 from pitcast.errors import InputError
 from pitcast.intake.columns._questions import Question
-from pitcast.intake.columns.header import SEARCHED_ROWS, Header, apply_hints, find_header
+from pitcast.intake.columns.header import SEARCHED_ROWS, Header, apply_hints, find_header, understand
 from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import Vocabulary
 from pitcast.intake.files.book import Book
@@ -52,12 +52,27 @@ def choose_sheet(
         return source.sheet or book.names[0]
     # Failing a good sheet, take the one that comes nearest, so that the message says which column it lacks.
     found = sheets_that(fits, book, source, vocabulary) or sheets_that(is_placed, book, source, vocabulary)
+    for name in () if found else book.names:
+        _require_upright(book.sheet(name), None, vocabulary)
     if len(found) != 1:
         problem = "several sheets could be meant" if found else "no sheet has a header with a distance and a depth"
         names = " or ".join(f'"{name}"' for name in found or book.names)
         message = f"{book.place}: {problem}. Set {key}.sheet to {names}."
         raise Question(message, key, ["sheet"], [str(name) for name in found or book.names], is_open=not found)
     return found[0]
+
+
+def _require_upright(sheet: Sheet, header: Header | None, vocabulary: Vocabulary) -> None:
+    """A form has its labels down the first column, and its values beside them."""
+    if header and is_placed(header.meanings) and len(header.meanings) >= 3:
+        return
+    labels = [understand(0, row[0], vocabulary).meaning for row in sheet.top(SEARCHED_ROWS) if any(row[1:])]
+    meanings = set(filter(None, labels))
+    if is_listing(meanings) and len(meanings) >= 4:
+        raise InputError(
+            f"{sheet.place}: its headers run down the first column, as on a form. Make one table with a row for each "
+            "anomaly; Excel's Paste Special can transpose it."
+        )
 
 
 def open_table(
@@ -67,6 +82,7 @@ def open_table(
     if not len(sheet):
         raise InputError(f"{sheet.place}, row 1: the sheet is empty. Export the table again, or name another sheet.")
     header = find_header(sheet, vocabulary, source.columns)
+    _require_upright(sheet, header, vocabulary)
     if header is None:
         raise InputError(
             f"{sheet.place}: none of rows 1 to {min(len(sheet), SEARCHED_ROWS)} is a header that names a distance, "

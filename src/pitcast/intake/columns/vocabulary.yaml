@@ -35,7 +35,7 @@ header_words:
   nominal: [nominal, nom, nwt, tnom, nominale, nenn, номинальн*]
   clock: [clock, clk, o clk, oclk, o clock, oclock, orientation, orient, angle, angular, azimuth, orientacion, horaria, horario, hora, reloj,
     angulo, orientacao, horaire, heure, uhr, uhrzeit, umfangslage, umfangsposition, winkel, orientierung,
-    circumferential position, circ pos, circ position, угол, углов*, ориентаци*, часов*]
+    circumferential position, circumferential location, circ pos, circ position, угол, углов*, ориентаци*, часов*]
   position: [position, pos, location, loc, posicion, ubicacion, localizacion, posicao, localizacao, localisation, lage,
     положени*, расположени*, локаци*]
   kind: [type, kind, event, description, desc, identification, classification, class, category, code, name, call, tipo,
@@ -66,9 +66,9 @@ header_words:
   run: [run, inspection, survey, ili, corrida, inspeccion, inspecao, passage, lauf, inspektion, molchung, прогон*,
     инспекци*, пропуск*]
   date: [date, dated, timestamp, datetime, fecha, data, datum, дата]
-  action: [action, repair, repaired, remediation, mitigation, accion, reparacion, acao, reparo, reparation, massnahme,
+  action: [action, disposition, repair, repaired, remediation, mitigation, accion, reparacion, acao, reparo, reparation, massnahme,
     reparatur, действие, ремонт*]
-  field: [field, dig, dug, measured, meas, actual, nde, ndt, ut, paut, found, excavation, ditch, bellhole, gauge, gage, laser,
+  field: [field, examination, exam, exposed, dig, dug, measured, meas, actual, nde, ndt, ut, paut, found, excavation, ditch, bellhole, gauge, gage, laser,
     scan, verified, verification, manual, campo, medid*, excavacion, escavacao, terrain,
     mesure*, fouille, feld, gemessen*, aufgrabung, фактическ*, факт, измеренн*, шурф*]
   start: [start, begin, beginning, inicio, inicial, desde, debut, anfang, beginn, начал*]
@@ -78,7 +78,7 @@ header_words:
   peak: [peak, max, maximum, deepest, significant, maxim*, pico, макс*]
   middle: [center, centre, middle, midpoint, centroid]
   earlier: [prior, old, former, historic*, baseline, last]
-  tool: [ili, mfl, tool, pig, vendor, reported, called, predicted, pred, indicated, herramienta, ferramenta, reportad*, outil, racleur, molch,
+  tool: [ili, mfl, ips, as per report, tool, pig, vendor, reported, called, predicted, pred, indicated, herramienta, ferramenta, reportad*, outil, racleur, molch,
     втд]
   # Some vendors call their own sizes predicted, so this is a measurement only in a listing that has no other.
   predicted: [predicted, pred]
@@ -108,10 +108,13 @@ header_words:
     variance, bias, rank, score, risk, probability, confidence, certainty, strength, safe, psafe, rpr, fpr, factor, previst*,
     pronostic*, prognos*, прогноз*, diferencia, diferenca, ecart, abweichung, differenz, отклонени*, допустим*, tasa, taxa,
     vida, vie, ресурс]
-  other: [ovality, spiral, cover, burial, trench, soil, water, agm, marker, valve, velocity, speed, temperature, temp,
+  other: [modified date, date modified, created, updated, entered, printed, issued, report date, ovality, spiral, cover, burial, trench, soil, water, agm, marker, valve, velocity, speed, temperature, temp,
     dimension class, dimension classification, pof class, per, count, coating, bend, crack, casing, volume, tapada,
     couverture, uberdeckung, залегани*, маркер*, репер*, скорост*]
-  filler: [of, the, at, on, in, a, al, de, del, do, da, du, la, le, el, en, em, der, des, zur, zum, point, punto, ponto,
+  # These two count only in a header that has no other idea.
+  axial: [axial, ax]
+  circumferential: [circumferential, circ]
+  filler: [as, site, was, of, the, at, on, in, a, al, de, del, do, da, du, la, le, el, en, em, der, des, zur, zum, point, punto, ponto,
     axial, axiale, circumferential, circ, circunferencial, circonferentielle, reference, ref, local, outside, outer,
     value, dimensions, dimension, size, sizes, geometry, details, upper, or, pressure, asme, min, minimum,
     specified, metal, по, на, в, поперечн*, кольцев*, сварн*]
@@ -143,10 +146,10 @@ meanings:
     needs: [[joint, length], [weld, length]]
     allows: [feature, joint, run, tool]
   length:
-    needs: [[length]]
+    needs: [[length], [axial]]
     allows: [predicted, loss, feature, peak, field, run, tool, earlier, cluster]
   width:
-    needs: [[width]]
+    needs: [[width], [circumferential]]
     allows: [predicted, loss, feature, peak, field, run, tool, earlier, cluster]
   surface:
     needs: [[surface], [internal], [external], [wall, position]]
@@ -302,14 +305,15 @@ feature_words:
   anomaly: [anomaly, anom, defect, indication, irregularity, anomalia, defecto, defeito, anomalie, defaut, fehler,
     аномали*, дефект*, gwan, lwan, swan]
   sleeve: [sleeve*, petrosleeve, clamp, wslb, wsle, camisa, encamisado, manguito, abrazadera, refuerzo, media cana, bracadeira,
-    luva, dupla calha, manchon*, manschette,
+    luva, dupla calha, manchon*, manschette, stahlmanschette,
     muffe, муфт*]
   wrap: [wrap, wrapped, composite, composite sleeve, clock spring, clockspring, cslb, csle, compuesto, envolvente,
-    composito, manchon composite, wickel*, komposit*, композит*]
-  recoat: [recoat*, re coat*, rewrap*, re wrap*, coated, coating repair, cotb, cote, recubrimiento, recubiert*, revestimiento, revestimento, revestid*,
+    composito, manchon composite, gfk, cfk, refuerzo con material compuesto, armor plate, обмотк*, wickel*, komposit*, композит*]
+  recoat: [recoat*, cambio de recubrimiento, recomposicao do revestimento, refection du revetement,
+    re coat*, rewrap*, re wrap*, coated, coating repair, cotb, cote, recubrimiento, recubiert*, revestimiento, revestimento, revestid*,
     revetement, reenrobage, nachumhull*, neuumhull*, neubeschicht*, umhullung, переизол*]
   cut_out: [cut out, cutout, replace, replaced, replacement, reemplaz*, corte, substitu*, troca, remplace*, coupe, ausgetauscht,
-    austausch, вырез*, замен*]
+    austausch, rohraustausch, pipe repl, remplacement par manchette, cambio de tramo, вырез*, замен*]
   repair: [repair, repairs, repaired, unrepaired, reparer, reparar, repa, patch, patched, wdpb, wdpe, reparacion, reparad*, reparo, reparation, repare, reparee,
     reparatur, repariert, ремонт*, отремонтирован*]
   start: [start, begin, beginning, beg, wslb, cslb, cotb, wdpb, inicio, comienzo, debut, anfang, beginn, начало]
@@ -351,7 +355,7 @@ feature_words:
 # The other words of a comment, an action or a status. A repair earns credit only if each word of its clause is one of
 # these or describes the anomaly, and none is a negation, `needed` or `undone`.
 statement_words:
-  done: [done, complete, completed, finished, closed, installed, fitted, applied, performed, executed, carried out,
+  done: [done, complete, completed, finished, close, closed, installed, fitted, applied, performed, executed, carried out,
     under repair sleeve, under repair clamp, under repair wrap, in place, existing, under, underneath, beneath, covered, repaired, sleeved, wrapped, rewrapped, clamped, patched,
     recoated, coated, replaced, renewed, cut out, cutout, previous, prior, reparado, reparada, encamisado, encamisada, instalad*, recubiert*,
     reemplazad*, realizad*, ejecutad*, completad*, terminad*, bajo, revestid*, substituid*, trocad*, executad*,
@@ -392,7 +396,7 @@ statement_words:
     umhullung, изоляци*, покрыти*]
   tape: [field joint, tape, taped, shrink, heatshrink, canusa, wrapped, rewrap*, cinta, fita, bande, schrumpf*, термоусад*, лент*]
   composite: [composite, clock spring, clockspring, carbon, fibre, fiber, fibreglass, fiberglass, structural, compuesto,
-    composito, komposit*, композит*]
+    composito, komposit*, композит*, gfk, cfk, armor plate]
   citing: [by, see, per, ref, reference, report, wo, work order, voir, ver, siehe, см]
   alternative: [or, nor, o, ni, ou, oder, noch, или, ни]
   link: [a, an, the, in, on, at, of, any, with, associated, sign, signs, evidence, indication, visible, apparent, de, en, em]
@@ -401,7 +405,9 @@ statement_words:
     located, layer*, ply, plies, split, reinforc*, metal, metallic, zone, new pipe, new section, new spool, new pup,
     new sleeve, new joint, permanent*, successful*, pipe, section, spool, pup, area, feature, affecting, dig, excavation, field,
     site, year, work, action, operator, client, contractor, long, mm, m, ft, q, con, y, el, la, com, e, avec, et, le, mit,
-    und, im, в, и, г, году]
+    und, im, в, и, г, году, tipo, typ, тип, material, materiau, do, da, du, par, de, del, soldad*, soude*, geschweisst*, приварн*,
+    сварн*, стальн*, metalic*, acero, aco, acier, stahl, trecho, tramo, tubo, troncon, rohr, участ*, труб*, renfort, reforco,
+    code, armor plate, armour plate, good, condition]
 
 # Cells that hold nothing.
 blanks: ["-", "--", "---", "–", "—", n/a, na, n.a., n.a, "#n/a", nan, "null", none, nd, n/d, n.d., unk, unkn, unknown, "?",

@@ -15,10 +15,11 @@ from pitcast.intake.columns._evidence import (
     sample,
     take_for,
     unit_of,
+    unknown_fields,
     values_of,
 )
 from pitcast.intake.columns._statements import puts_off, read_statement
-from pitcast.intake.columns.dates import _holds_dates, _settle_date
+from pitcast.intake.columns.dates import _find_dates, _settle_date
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import normalise
@@ -38,13 +39,17 @@ def settle_record_columns(table: Table, surveys: list[Survey]) -> None:
         narrowed(
             table, table.candidates(meaning), lambda f: "field" not in f.ideas, "another is on the tool's odometer"
         )
+    is_from_a_weld = table.field("offset") and (table.field("joint") or table.field("weld_distance"))
+    for field in table.candidates("distance") if is_from_a_weld else ():
+        if "station" in field.ideas and not field.is_named and table.column(is_from_a_weld).filled.all():
+            pass_over(table, field, "the weld and the offset place it on the tool's odometer")
     _rivals.settle_places(table)
     _settle_run(table, surveys)
     for field in table.candidates("date"):
         is_the_tools = "tool" in field.ideas or ("run" in field.ideas and _is_a_runs_day(table, field, surveys))
         if not field.is_named and is_the_tools and "field" not in field.ideas:
             pass_over(table, field, "it is the day of the tool's run")
-    table.find_by_values("date", lambda cells: _holds_dates(table, cells))
+    _find_dates(table)
     fields = narrowed(
         table, table.candidates("date"), lambda f: not puts_off(f.header, "repair", table.vocabulary), "it is a plan"
     )
@@ -71,6 +76,8 @@ def _settle_run(table: Table, surveys: list[Survey]) -> None:
 def _settle_action(table: Table) -> None:
     """The column that says most exactly what was done. The others can still withhold its credit."""
     fields = table.candidates("action")
+    if not fields and "action" not in table.source.columns:
+        _ask_about_unnamed_actions(table)
     if len(fields) < 2:
         return
     done = [field for field in fields if not puts_off(field.header, "repair", table.vocabulary)] or fields
@@ -81,6 +88,19 @@ def _settle_action(table: Table) -> None:
         if ((kinds[best] != kinds[rival]) & (kinds[best] != "") & (kinds[rival] != "")).any():
             raise _rivals.ask_which(table, best, rival)
     table.fields[best.index] = replace(best, fit=fields[0].fit + 1)
+
+
+def _ask_about_unnamed_actions(table: Table) -> None:
+    """Credit for a repair needs more than a guess at what a column is."""
+    for field in unknown_fields(table):
+        cells = sample(table, field)
+        is_of_repairs = len(cells) and (cells.translate(lambda text: _kind_of(table, text), object) != "").mean() > 0.5
+        if is_of_repairs and not puts_off(field.header, "repair", table.vocabulary):
+            problem = f"{field.label} names repairs, but its header does not say that they were made"
+            choices = [table._name_of(field), "none"]
+            raise table._ask(
+                problem, ("columns", "action", "name"), "columns.action to it, or to none", choices, [field]
+            )
 
 
 def _kind_of(table: Table, text: str) -> str:

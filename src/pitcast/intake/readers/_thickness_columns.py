@@ -25,16 +25,27 @@ from pitcast.intake.columns._evidence import (
     unit_of,
     values_of,
 )
-from pitcast.intake.columns.dates import ORDERS, _day_or_period, _holds_dates, _read_periods, _settle_date
+from pitcast.intake.columns._title import day_in_title
+from pitcast.intake.columns.dates import (
+    ORDERS,
+    _dated_part,
+    _day_or_period,
+    _find_dates,
+    _holds_dates,
+    _read_periods,
+    _settle_date,
+)
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import normalise
-from pitcast.intake.readers._thickness_header import dated_part, day_of, label_of, names_a_side
+from pitcast.intake.readers._thickness_header import day_of, label_of, names_a_side
 from pitcast.units import MM_PER
 
 UNITS = ("mm", "in", "mils")
 _ALIKE = 1.6
 """Readings of one location are within this factor of each other, in the median."""
+_THINNEST_MM = 0.5
+_THICKEST_MM = 200.0
 _NOT_MEASURED = {"other", "loss", "mean", "peak", "depth", "diameter", "distance", "length", "width", "age", "years"}
 _EARLIER = {"earlier", "upstream"}
 
@@ -93,6 +104,8 @@ def _could_be_read(table: Table, field: Field) -> bool:
     if is_limit or not (is_open or (is_lettered and is_a_letter)) or not holds_numbers(table, field):
         return False
     values = values_of(table, field)
+    if not any(_THINNEST_MM <= pd.Series(values).median() * MM_PER[unit] <= _THICKEST_MM for unit in UNITS):
+        return False
     return not (is_serial(values) and np.nanmin(values) <= 1) and not (
         field.meaning == "location" and _is_whole(values)
     )
@@ -103,7 +116,7 @@ def _is_whole(values: Floats) -> bool:
 
 
 def _is_headed_as_a_reading(table: Table, field: Field) -> bool:
-    is_dated = dated_part(field.header, table.vocabulary) is not None
+    is_dated = _dated_part(field.header, table.vocabulary) is not None
     is_a_side = names_a_side(field, table.vocabulary) and not _is_whole(values_of(table, field))
     return field.meaning == "thickness" or is_dated or is_a_side or "side" in field.ideas
 
@@ -175,12 +188,12 @@ def _pass_over_derived(table: Table) -> None:
     """The least, mean, greatest or latest of a row's readings, and the same readings in another unit."""
     words = table.vocabulary
     fields = table.candidates("thickness")
-    headed = [each for each in fields if dated_part(each.header, words) or names_a_side(each, words)]
+    headed = [each for each in fields if _dated_part(each.header, words) or names_a_side(each, words)]
     summaries = [each for each in fields if each not in headed or "minimum" in each.ideas] + table.candidates("minimum")
     for field in (each for each in summaries if not each.is_named):
-        day = dated_part(field.header, words)
+        day = _dated_part(field.header, words)
         others = [each for each in headed if each != field and "minimum" not in each.ideas]
-        own_day = [each for each in others if dated_part(each.header, words) == day]
+        own_day = [each for each in others if _dated_part(each.header, words) == day]
         to_the_left = _block_before(field, others)
         if any(_summarises(table, field, group) for group in (others, own_day, to_the_left) if len(group) > 1):
             pass_over(table, field, "it is worked out from the row's readings")
@@ -188,7 +201,7 @@ def _pass_over_derived(table: Table) -> None:
     for place, field in enumerate(fields):
         for other in fields[:place]:
             is_same = label_of(field.header, words) == label_of(other.header, words) or not {field, other} & set(headed)
-            is_same &= dated_part(field.header, words) == dated_part(other.header, words)
+            is_same &= _dated_part(field.header, words) == _dated_part(other.header, words)
             is_same &= len(table.candidates("date")) < 2 or field.unit != other.unit
             shared = np.isfinite(values_of(table, field))
             is_covered = np.isfinite(values_of(table, other))[shared].all()
@@ -224,7 +237,7 @@ def with_days(table: Table, fields: list[Field], locations: np.ndarray) -> list[
     undated = _without_undatable(table, [each for each in fields if each.index not in days], bool(days), locations)
     date_fields = _date_columns(table, undated, has_dated_headers=bool(days))
     for field in (each for each in undated if each.index not in date_fields):
-        if days or not (title_day := _day_in_title(table)):
+        if days or not (title_day := day_in_title(table) or _day_in_sheet_name(table)):
             raise _ask_for_its_day(table, field, has_company=len(fields) > 1)
         date_fields[field.index] = None
     read = {field: _read_periods(table, field) for field in set(date_fields.values()) if field}
@@ -240,16 +253,16 @@ def with_days(table: Table, fields: list[Field], locations: np.ndarray) -> list[
 def _header_days(table: Table, fields: list[Field]) -> dict[int, np.datetime64]:
     """A header's year counts for nothing where a column beside it gives the days."""
     words = table.vocabulary
-    dated = [field for field in fields if dated_part(field.header, words)]
-    own_dates = {dated_part(field.header, words) for field in table.candidates("date")}
-    dated = [field for field in dated if dated_part(field.header, words) not in own_dates]
+    dated = [field for field in fields if _dated_part(field.header, words)]
+    own_dates = {_dated_part(field.header, words) for field in table.candidates("date")}
+    dated = [field for field in dated if _dated_part(field.header, words) not in own_dates]
     orders = [table.source.date_order] if table.source.date_order else ORDERS
     readings = [[day_of(field.header, order, words) for field in dated] for order in orders]
     readings = [days for days in readings if all(days)]
     if not readings or readings[0] != readings[-1]:
         problem = "the headers' dates could have the day or the month first"
         raise table.ask(problem, "date_order", "to day_first or month_first", ORDERS, dated)
-    parts = [str(dated_part(field.header, words)) for field in dated]
+    parts = [str(_dated_part(field.header, words)) for field in dated]
     if any(_day_or_period(part, "day_first", words, exact=True) is None and "/" not in part for part in parts):
         notes.assume(f"{table.sheet.place}: a column headed by a year alone is dated 1 July, and by a month the 15th.")
     return {field.index: np.datetime64(day, "D") for field, day in zip(dated, readings[0], strict=True)}
@@ -265,7 +278,9 @@ def _without_undatable(table: Table, fields: list[Field], has_dated: bool, locat
         is_fixed = is_steady_within(values, locations) or 3 * pd.Series(values).nunique() <= len(set(locations))
         if field.ideas & _EARLIER and "last" not in normalise(field.header) and not has_its_date:
             reason = "it is an earlier reading with no date"
-        elif field.unknown and is_fixed:
+        elif (field.unknown and is_fixed) or (
+            is_steady_within(values, locations) and field.fit <= fields[0].fit and field != fields[0]
+        ):
             reason = "it does not change as readings do"
         else:
             continue
@@ -284,7 +299,7 @@ def _date_columns(table: Table, fields: list[Field], has_dated_headers: bool) ->
     if not fields:
         return {}
     if not has_dated_headers:
-        table.find_by_values("date", lambda cells: _holds_dates(table, cells))
+        _find_dates(table)
     dates = table.candidates("date")
     dates = narrowed(
         table, dates, lambda each: _holds_dates(table, sample(table, each), True).any(), "it holds no dates"
@@ -332,34 +347,12 @@ def _paired_by_place(fields: list[Field], dates: list[Field]) -> dict[int, Field
     return {}
 
 
-def _day_in_title(table: Table) -> np.datetime64 | None:
-    """Of a sheet of one survey: the one date above the header that is labelled as that of the readings."""
-    words = table.vocabulary
-    orders = [table.source.date_order] if table.source.date_order else ORDERS
-    found = set()
-    for row in table.sheet.top(table.header.first_row - 1):
-        cells = [cell for cell in row if cell]
-        for before, cell in zip(["", *cells], cells, strict=False):
-            part = dated_part(cell, words)
-            label = cell.partition(part)[0].strip() or before if part else ""
-            wording = words.headers.read(label.rpartition("  ")[2])
-            is_labelled = {"date", "run"} & set(wording.ideas) and not {
-                "other",
-                "derived",
-                "original",
-                "downstream",
-            } & set(wording.ideas)
-            if part and is_labelled and any(_day_or_period(part, order, words, exact=True) for order in orders):
-                found.add(part)
-    days = {_day_or_period(part, order, words) for part in found for order in orders} - {None}
-    if len(found) == 1 and len(days) > 1:
-        problem = f'the date "{found.pop()}" above the header could have the day or the month first'
-        raise table.ask(problem, "date_order", "to day_first or month_first", ORDERS)
+def _day_in_sheet_name(table: Table) -> np.datetime64 | None:
+    days = {day_of(table.sheet.name or "", order, table.vocabulary) for order in ORDERS} - {None}
     if len(days) != 1:
         return None
-    day = days.pop()
-    notes.assume(f"{table.sheet.place}: the readings are dated {day}, as above the header.")
-    return np.datetime64(day, "D")
+    notes.assume(f"{table.sheet.place}: the readings are dated {next(iter(days))}, by the sheet's name.")
+    return np.datetime64(days.pop(), "D")
 
 
 def _ask_for_its_day(table: Table, field: Field, has_company: bool) -> Exception:

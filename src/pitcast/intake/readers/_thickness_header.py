@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from datetime import date
 
-from pitcast.intake.columns.dates import ORDERS, _day_or_period
+from pitcast.intake.columns.dates import _dated_part, _day_or_period
 from pitcast.intake.columns.header import (
     SEARCHED_ROWS,
     Field,
@@ -20,12 +20,6 @@ from pitcast.study.sources import Source
 
 _DECIMAL = re.compile(r"[-+]?\d*[.,]\d+ ?(mm|in|mils?|\")?")
 _MONTH_AND_YEAR = re.compile(r"\d\d?\.(19|20)\d\d")
-_DATE_IN_TEXT = re.compile(
-    r"(?<![\w.])(?:\d{4}-\d\d-\d\d(?: 00:00:00)?|\d{1,4}[-./]\d\d?[-./]\d{2,4}|\d{8}|[2-6]\d{4}"
-    r"|(?:\d\d?[-./ ]?)?[^\W\d_]{3,10}\.?[-./ ']*(?:\d\d?,? )?(?:\d{4}|\d\d)"
-    r"|\d\d?[-./](?:19|20)\d\d|(?:19|20)\d\d[-./]\d\d?)(?![\w°])"
-)
-_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _SIDE = re.compile(
     r"[a-z]|[ns][ew]|[a-z]{1,2} ?\d{1,3}|\d{1,3}( deg( \w+)?| o ?clock| oc| h| uhr| 00( 00)?)?|\d{1,3} deg .*"
 )
@@ -33,25 +27,14 @@ _SIDE = re.compile(
 _UNITS = re.compile(r"[(\[].*?[)\]]|,? \b(?:mm|in|mils|мм)\b\.?$")
 
 
-def dated_part(header: str, words: Vocabulary) -> str | None:
-    """The date, month or year in a header; None if it has none, or two as "Loss 2015-2020" has."""
-    spaced = header.replace("_", " ")
-    for start in (word.start() for word in re.finditer(r"(?<!\w)\w", spaced)):
-        found = _DATE_IN_TEXT.match(spaced, start)
-        if found and any(_day_or_period(found[0], order, words) for order in ORDERS):
-            return found[0]
-    years = _YEAR.findall(header)
-    return years[0] if len(years) == 1 else None
-
-
 def day_of(header: str, order: str, words: Vocabulary) -> date | None:
-    part = dated_part(header, words)
+    part = _dated_part(header, words)
     return _day_or_period(part, order, words) if part else None
 
 
 def label_of(header: str, words: Vocabulary) -> str:
     """What is left of a header without its date and its unit."""
-    undated = header.replace("_", " ").replace(dated_part(header, words) or "", "")
+    undated = header.replace("_", " ").replace(_dated_part(header, words) or "", "")
     return " ".join(_UNITS.sub("", undated).split()).strip(" ,-")
 
 
@@ -81,7 +64,9 @@ def find_thickness_header(sheet: Sheet, source: Source, key: str, words: Vocabul
                 break
             fields = _stacked(rows[first : last + 1], words)
             meanings = {field.meaning for field in fields if field.meaning}
-            headed = {field.header for field in fields if dated_part(field.header, words) or names_a_side(field, words)}
+            headed = {
+                field.header for field in fields if _dated_part(field.header, words) or names_a_side(field, words)
+            }
             named = sum(normalise(field.header) in called for field in fields)
             units = sum(field.unit is not None for field in fields)
             score = (
@@ -113,7 +98,7 @@ def _names_a_location(cells: list[str], above: list[str], words: Vocabulary) -> 
 
 def _is_title(cells: list[str], words: Vocabulary) -> bool:
     """As "Inspected: 2021-09-14" is. A row of several dates heads the columns under it."""
-    dates = {dated_part(cell, words) for cell in cells} - {None}
+    dates = {_dated_part(cell, words) for cell in cells} - {None}
     is_labelled = any(re.search(r":(\s|$)", cell) for cell in cells)
     is_lone = sum(map(bool, cells)) == 1 and bool(cells[0])
     return len(dates) < 2 and (is_labelled or is_lone or (len(dates) == 1 and sum(map(bool, cells)) == 2))
@@ -133,7 +118,7 @@ def _stacked(rows: list[list[str]], words: Vocabulary) -> list[Field]:
         own = next((cell for cell in reversed(cells) if cell), "")
         alone = understand(index, own, words)
         field = understand(index, " ".join(dict.fromkeys(filter(None, parents))), words)
-        is_a_reading = alone.meaning in (None, "thickness") or names_a_side(alone, words) or dated_part(own, words)
+        is_a_reading = alone.meaning in (None, "thickness") or names_a_side(alone, words) or _dated_part(own, words)
         if field.meaning is None and not is_a_reading:
             field = replace(alone, header=field.header) if alone.meaning in ("date", "minimum") else alone
         unit = words.unit_named(units[index]) or find_unit(field.header, "thickness", words)[0]

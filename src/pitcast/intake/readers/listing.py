@@ -14,7 +14,7 @@ from pitcast.intake.columns._evidence import pass_over
 from pitcast.intake.columns._girth_welds import Joints
 from pitcast.intake.columns._kinds import kind_fields, kinds_in
 from pitcast.intake.columns._questions import Question
-from pitcast.intake.columns._words import ANOMALIES, Words
+from pitcast.intake.columns._words import ANOMALIES, FITTINGS, Words
 from pitcast.intake.columns.clock import read_clock_deg
 from pitcast.intake.columns.features import read_features
 from pitcast.intake.columns.table import Table
@@ -90,6 +90,7 @@ def _settle_columns(table: Table) -> None:
     positions.sort_out_places(table)
     _rivals.settle_places(table)
     _rivals.settle_depths(table)
+    _rivals.find_remaining_wall(table)
     _pass_over_field_sizes(table)
     has_depth = depths.has_depth(table)
     require_one_run(table, has_depth)
@@ -260,6 +261,9 @@ def _add_sizes(records: pd.DataFrame, tables: list[Table], corrosion: np.ndarray
         "clock_deg": read_clock_deg(table, corrosion),
     }
     sizes["depth_with_tolerance_pct"] = depths.read_depth_with_tolerance_pct(table, walls[0], sizes["depth_pct"])
+    # A fitting's row may use the depth column for something else, such as the new wall at a change of thickness.
+    is_plain = records["kind"][: len(table)].isin(("weld", *FITTINGS)).to_numpy() & ~(length_mm > 0)
+    sizes["depth_pct"] = np.where(is_plain, np.nan, sizes["depth_pct"])
     records[list(sizes)] = pd.DataFrame(sizes).round(6).reindex(records.index)
     used = [table.used.get(field.index, "") for field in depths.depth_fields(table)[:1]]
     records["is_depth_absolute"] = any(words.rpartition(" in ")[2] in MM_PER for words in used)

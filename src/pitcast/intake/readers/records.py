@@ -12,6 +12,7 @@ from pitcast.intake.columns import _rivals, depths, measures, positions, sheets
 from pitcast.intake.columns._actions import actions_of, confirmed, doubted_digs, finished_by, without_patches
 from pitcast.intake.columns._evidence import narrowed
 from pitcast.intake.columns._rivals import require_agreement
+from pitcast.intake.columns._title import day_in_title
 from pitcast.intake.columns.clock import read_clock_deg
 from pitcast.intake.columns.dates import read_dates
 from pitcast.intake.columns.features import _found_in_the_field
@@ -134,9 +135,7 @@ def _placed(table: Table, surveys: list[Survey], whole_joints: bool = False) -> 
     field, action = table.field("date"), table.field("action")
     dates = read_dates(table, field) if field else np.full(len(table), np.datetime64("NaT", "D"))
     if len(table) and not whole_joints:
-        if field is None:
-            raise table.ask_column("date")
-        table.refuse(np.isnat(dates), field, "is empty", "Fill in the day of the dig.")
+        dates = _every_rows_day(table, field, dates)
     runs = _runs(table, surveys, dates)
     joints = _dig_places.named_joints(table, runs, surveys)
     _dig_places.find_offsets(table, joints)
@@ -177,6 +176,21 @@ def _placed(table: Table, surveys: list[Survey], whole_joints: bool = False) -> 
         records["joint_start_m"] = (records["distance_m"] - offset_m).fillna(joints["start_m"])
         records["joint_end_m"] = (joints["start_m"] + joints["length_m"]).where(is_whole)
     return records, unit
+
+
+def _every_rows_day(table: Table, field: Field | None, dates: np.ndarray) -> np.ndarray:
+    """A dig's number and date may stand only on its first row, as when merged cells are saved as text."""
+    if field is None:
+        if (day := day_in_title(table)) is None:
+            raise table.ask_column("date")
+        return np.full(len(table), day)
+    first = next(each for each in table.fields if table.column(each).filled.any())
+    goes_on = np.isnat(dates) & ~table.column(first).filled & (first.meaning is None) & (np.arange(len(table)) > 0)
+    if goes_on.any():
+        notes.assume(f"{table.at(goes_on)}: no date and nothing in {first.label}, so of the same dig as the row above.")
+        dates = dates[np.maximum.accumulate(np.where(goes_on, 0, np.arange(len(table))))]
+    table.refuse(np.isnat(dates), field, "is empty", "Fill in the day of the dig.")
+    return dates
 
 
 def _runs(table: Table, surveys: list[Survey], dates: np.ndarray) -> np.ndarray:

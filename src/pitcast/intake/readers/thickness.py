@@ -8,9 +8,20 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.arrays import Floats
-from pitcast.intake.columns._evidence import holds_numbers, is_steady_within, narrowed, pass_over, values_of
+from pitcast.errors import InputError
+from pitcast.intake.columns._evidence import (
+    holds_numbers,
+    is_steady_within,
+    narrowed,
+    pass_over,
+    rounding_step,
+    unknown_fields,
+    values_of,
+)
 from pitcast.intake.columns._rivals import require_agreement
-from pitcast.intake.columns.grids import _open_one_table
+from pitcast.intake.columns._title import thickness_in_title
+from pitcast.intake.columns.dates import _dated_part
+from pitcast.intake.columns.grids import _ask_for_the_sheet, _only, _open_tables
 from pitcast.intake.columns.header import Field, Header
 from pitcast.intake.columns.measures import settle_unit
 from pitcast.intake.columns.table import Table
@@ -19,7 +30,7 @@ from pitcast.intake.files.cells import Sheet
 from pitcast.intake.readers._leftovers import warn_of_status
 from pitcast.intake.readers._location_names import plain_names, read_locations, told_apart
 from pitcast.intake.readers._thickness_columns import UNITS, find_readings, with_days
-from pitcast.intake.readers._thickness_header import find_thickness_header
+from pitcast.intake.readers._thickness_header import find_thickness_header, names_a_side
 from pitcast.intake.readers.listing import Reading
 from pitcast.intake.readers.locations import checked, completed, replacements, says_new, with_installation
 from pitcast.study.plant import Circuit
@@ -32,7 +43,44 @@ def read_thickness(
 ) -> Reading:
     """One record for each reading: `row`, `location`, `quadrant`, `component`, `date`, `thickness_mm`, `nominal_mm`,
     `minimum_mm`, and `installed`, which for a replaced component is the day that it went in."""
-    table = open_thickness(circuit.readings, folder, f"{key}.readings", vocabulary)
+    tables = _open_sheets(circuit.readings, folder, f"{key}.readings", vocabulary)
+    tables, records = _of_all_surveys(tables, circuit) if len(tables) > 1 else (tables, _records_of(tables[0], circuit))
+    records = completed(with_installation(records, circuit), tables[0], circuit, key).dropna(subset="thickness_mm")
+    return Reading(checked(records, tables[0], key), tables)
+
+
+def _of_all_surveys(tables: list[Table], circuit: Circuit) -> tuple[list[Table], pd.DataFrame]:
+    """Sheets are read together if each is another survey of the same locations."""
+    holding = [table for table in tables if table.header.meanings & {"thickness", "date"} or _is_spread(table)]
+    try:
+        parts = [_records_of(table, circuit) for table in holding]
+    except InputError as error:
+        if len(holding) == 1 or getattr(error, "path", ()) == ("date_order",):
+            raise
+        raise _ask_for_the_sheet(tables) from None
+    places = [set(part["location"].str.casefold()) for part in parts]
+    days = [day for part in parts for day in part["date"].dropna().unique()]
+    is_shared = all(2 * len(each & places[0]) > min(len(each), len(places[0])) for each in places)
+    if not parts or not is_shared or len(set(days)) < len(days):
+        raise _ask_for_the_sheet(tables)
+    if len(parts) > 1:
+        names = notes.listed(f'"{table.sheet.name}"' for table in holding)
+        notes.warn(
+            f"{tables[0].sheet.file}: the sheets {names} have the same locations on different days, and are read as "
+            f"surveys of one circuit. If they are different circuits, set {tables[0].key}.sheet."
+        )
+    records = pd.concat(parts, ignore_index=True)
+    records["location"] = records["location"].groupby(records["location"].str.casefold()).transform("first")
+    return holding, records
+
+
+def _is_spread(table: Table) -> bool:
+    words = table.vocabulary
+    return any(_dated_part(field.header, words) or names_a_side(field, words) for field in table.fields)
+
+
+def _records_of(table: Table, circuit: Circuit) -> pd.DataFrame:
+    _settle_unit_column(table)
     fields = find_readings(table, circuit.nominal_mm or circuit.minimum_mm)
     names = read_locations(table)
     columns = with_days(table, fields, names.to_numpy())
@@ -49,8 +97,12 @@ def read_thickness(
         }
     )
     _settle_limits(table, names, values)
-    for name in ("nominal", "minimum"):
+    for name, stated_mm in (("nominal", circuit.nominal_mm), ("minimum", circuit.minimum_mm)):
         rows[f"{name}_mm"] = _limits(table, name, unit, np.nanmedian(values))
+        if stated_mm is None and table.field(name) is None:
+            rows[f"{name}_mm"] = thickness_in_title(table, name)
+    if rows["minimum_mm"].isna().all():
+        _look_for_a_minimum(table, names, values, is_needed=circuit.minimum_mm is None)
     parts = []
     for own, column in zip(values, columns, strict=True):
         if column.date_field:
@@ -58,22 +110,31 @@ def read_thickness(
             table.refuse(is_undated, column.date_field, "is empty", "Fill in the day of the reading.")
         quadrant = (quadrants + " " + column.quadrant).str.strip()
         parts.append(rows.assign(thickness_mm=own, date=column.days, quadrant=quadrant))
-    records = with_installation(pd.concat(parts, ignore_index=True), circuit)
     if (is_blank := np.isfinite(values).sum(axis=0) == 0).any():
         notes.assume(f"{table.at(is_blank)}: no reading.")
-    records = completed(records, table, circuit, key).dropna(subset="thickness_mm")
     warn_of_status(table)
-    return Reading(checked(records, table, key), [table])
+    return pd.concat(parts, ignore_index=True)
+
+
+def _settle_unit_column(table: Table) -> None:
+    """ "Unit" also heads a column of process units."""
+    for field in table.candidates("unit"):
+        if not field.is_named and not any(map(table.vocabulary.unit_named, table.column(field).distinct[0])):
+            table.reassign(field, "circuit")
 
 
 def open_thickness(source: Source, folder: Path, key: str, vocabulary: Vocabulary | None = None) -> Table:
+    return _only(_open_sheets(source, folder, key, vocabulary))
+
+
+def _open_sheets(source: Source, folder: Path, key: str, vocabulary: Vocabulary | None) -> list[Table]:
     words = (vocabulary or load_vocabulary()).for_readings("circuit")
 
     def header_of(sheet: Sheet) -> Header | None:
         header = find_thickness_header(sheet, source, key, words)
         return header if header and "location" in header.meanings else None
 
-    return _open_one_table(source, folder, key, words, header_of, "the location and the thickness")
+    return _open_tables(source, folder, key, words, header_of, "the location and the thickness")
 
 
 def _settle_limits(table: Table, names: pd.Series, readings_mm: Floats) -> None:
@@ -94,6 +155,21 @@ def _settle_limits(table: Table, names: pd.Series, readings_mm: Floats) -> None:
         fields = narrowed(table, table.candidates(meaning), partial(holds_numbers, table), "it holds no numbers")
         fields = narrowed(table, fields, lambda field: "nominal" in field.ideas, "another column is the nominal")
         require_agreement(table, fields, every, UNITS)
+
+
+def _look_for_a_minimum(table: Table, names: pd.Series, readings_mm: Floats, is_needed: bool) -> None:
+    """A column that is fixed for each location, and well under its readings, could be the least allowed."""
+    for field in () if "minimum" in table.source.columns else unknown_fields(table):
+        values = values_of(table, field)
+        if not holds_numbers(table, field) or rounding_step(values) >= 1 or field.ideas - {"wall"}:
+            continue
+        shares = [np.nanmedian(values) * MM_PER[unit] / np.nanmedian(readings_mm) for unit in UNITS[:2]]
+        is_fixed = is_steady_within(values, names.to_numpy()) or 2 * pd.Series(values).nunique() <= len(values)
+        if is_fixed and any(0.1 < share < 0.9 for share in shares):
+            problem = f"{field.label} could be the least allowed thickness"
+            if is_needed:
+                raise table._ask_between(f"{problem}, which the study does not give", "minimum", [field])
+            notes.warn(f"{table.sheet.place}: {problem}, but is not used. To use it, set {table.key}.columns.minimum.")
 
 
 def _follows(values: Floats, least_mm: Floats, names: np.ndarray) -> bool:
@@ -132,6 +208,9 @@ def _limits(table: Table, meaning: str, thickness_unit: str, usual_mm: float) ->
         return np.full(len(table), np.nan)
     values, unit = table.numbers(field)
     table.refuse(values <= 0, field, "is no thickness", "Correct it, or leave the cell empty.")
+    if unit is None and (stated := table.field("unit")):
+        units = set(map(table.vocabulary.unit_named, table.column(stated).distinct[0])) - {None}
+        unit = units.pop() if len(units) == 1 else None
     low, high = (0.4, 5.0) if meaning == "nominal" else (0.07, 1.7)
     fitting = [each for each in UNITS if low <= np.nanmedian(values) * MM_PER[each] / usual_mm <= high]
     return values * MM_PER[settle_unit(table, field, unit, fitting or [thickness_unit] * bool(thickness_unit), UNITS)]
