@@ -203,6 +203,8 @@ def _kind_of_repair(features: frozenset[str], says: frozenset[str]) -> str | Non
         return "recoat"
     if kind == "wrap" and (says & {"coating", "tape"} or "recoat" in features) and "composite" not in says:
         return "recoat"
+    if kind == "sleeve" and "composite" in says:
+        return "wrap"
     if kind == "sleeve" and "tape" in says:
         return "recoat"
     return "recoat" if kind is None and {"coating", "done"} <= says else kind

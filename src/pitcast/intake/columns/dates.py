@@ -35,6 +35,8 @@ def parse_date(text: str, order: str, vocabulary: Vocabulary) -> date | None:
     text = _TIME_OF_DAY.sub("", text.strip())
     if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):
         return _EXCEL_EPOCH + timedelta(days=int(text[:5]))
+    if re.fullmatch(r"1\d{12}|[6-9]\d{11}", text):  # milliseconds since 1970, as GIS programs export them
+        return date(1970, 1, 1) + timedelta(milliseconds=int(text))
     if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text):
         text = "-".join(compact.groups())
     digits = re.findall(r"\d+", text)

@@ -134,6 +134,8 @@ def _percent(table: Table, field: Field, wall_mm: Floats, needed: Flags) -> Floa
         raise table.ask_unit(field, fitting)
     if "%" in fitting and is_metric and (values[telling] % 1 == 0).all():
         fitting = ["%"]  # whole mils beside sizes in millimetres are nobody's practice
+    if field.meaning == "remaining_wall":
+        fitting = [each for each in fitting if f"wall, in {each}" in table.used.values()] or fitting
     unit = settle_unit(table, field, stated, fitting, _CHOICES)
     if unit == "%" and field.fit < 100:
         return _as_depth(field, _percent_or_fraction(table, field, values, telling))

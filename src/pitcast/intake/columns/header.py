@@ -98,6 +98,9 @@ def understand(index: int, header: str, vocabulary: Vocabulary) -> Field:
     says_percent = "unit %" in wording.ideas and not ideas & {"depth", "loss", "remaining", "tolerance", "diameter"}
     if says_percent and "depth" in vocabulary.meanings and ideas & {"wall", "field", "tool", "peak"}:
         ideas |= {"loss"}  # "% WT" is no wall
+    is_of_a_pit = "pit" in normalise(header).split() and ideas <= {"feature", "peak", "field"}
+    if is_of_a_pit and any(idea[5:] in ("%", "mm", "in", "mils") for idea in wording.ideas):
+        ideas |= {"loss"}  # "Max pit (mils)"
     for meaning, rule in vocabulary.meanings.items():
         for rank, needs in enumerate(rule["needs"]):
             if set(needs) <= ideas <= {*needs, *rule["allows"]} and len(wording.unknown) <= _MOST_UNKNOWN_WORDS:

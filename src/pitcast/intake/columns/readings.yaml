@@ -27,8 +27,8 @@ header_words:
 blanks: [nr, n/r, nm, x, no access, no reading, not measured, not read, missing]
 
 circuit:
-  minimum: {needs: [[minimum]], allows: [wall, original, required]}
-  nominal: {needs: [[nominal], [original]], allows: [wall, original]}
+  minimum: {needs: [[minimum]], allows: [wall, original, required, tml]}
+  nominal: {needs: [[nominal], [original]], allows: [wall, original, tml]}
   replaced: {needs: [[replaced], [action]], allows: [date, component]}
   date: {needs: [[date], [years], [year]], allows: [run, field, reading, time, wall, earlier, upstream]}
   thickness:

@@ -52,8 +52,8 @@ def choose_sheet(
         return source.sheet or book.names[0]
     # Failing a good sheet, take the one that comes nearest, so that the message says which column it lacks.
     found = sheets_that(fits, book, source, vocabulary) or sheets_that(is_placed, book, source, vocabulary)
-    for name in () if found else book.names:
-        _require_upright(book.sheet(name), None, vocabulary)
+    for name in (found or book.names)[:1] if len(found) != 1 else ():
+        _require_upright(book.sheet(name), find_header(book.sheet(name), vocabulary, source.columns), vocabulary)
     if len(found) != 1:
         problem = "several sheets could be meant" if found else "no sheet has a header with a distance and a depth"
         names = " or ".join(f'"{name}"' for name in found or book.names)
@@ -66,8 +66,9 @@ def _require_upright(sheet: Sheet, header: Header | None, vocabulary: Vocabulary
     """A form has its labels down the first column, and its values beside them."""
     if header and is_placed(header.meanings) and len(header.meanings) >= 3:
         return
-    labels = [understand(0, row[0], vocabulary).meaning for row in sheet.top(SEARCHED_ROWS) if any(row[1:])]
-    meanings = set(filter(None, labels))
+    rows = [row for row in sheet.top(SEARCHED_ROWS) if any(row[1:])]
+    labels = [cell for row in rows for place, cell in enumerate(row) if place == 0 or cell.endswith(":")]
+    meanings = {meaning for label in labels if (meaning := understand(0, label, vocabulary).meaning)}
     if is_listing(meanings) and len(meanings) >= 4:
         raise InputError(
             f"{sheet.place}: its headers run down the first column, as on a form. Make one table with a row for each "

@@ -14,6 +14,7 @@ from pitcast.errors import InputError
 from pitcast.study.load import read_yaml
 
 _SIGNS = {"%": " % ", "°": " deg ", "#": " no ", "+": " plus ", "±": " tolerance ", "Ø": " diameter ", "№": " no "}
+_KM_AND_M = re.compile(r"\bkm ?\+ ?m\b", re.IGNORECASE)
 _EXTENDABLE = ("header_words", "feature_words", "statement_words", "units")
 _REPAIR_IDEAS = ("cut_out", "sleeve", "wrap", "recoat", "repair")
 _OFTEN_MISSPELT = (
@@ -24,7 +25,7 @@ _OFTEN_MISSPELT = (
 
 def normalise(text: str) -> str:
     """Lower-case words without accents or punctuation."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text.replace("+/-", "±").replace("_x000D_", " "))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _KM_AND_M.sub("km", text).replace("+/-", "±").replace("_x000D_", " "))
     plain = unicodedata.normalize("NFKD", spaced.translate(str.maketrans(_SIGNS))).casefold()
     return " ".join(re.findall(r"[^\W_]+|%", "".join(sign for sign in plain if not unicodedata.combining(sign))))
 

@@ -66,7 +66,7 @@ header_words:
   run: [run, inspection, survey, ili, corrida, inspeccion, inspecao, passage, lauf, inspektion, molchung, прогон*,
     инспекци*, пропуск*]
   date: [date, dated, timestamp, datetime, fecha, data, datum, дата]
-  action: [action, disposition, repair, repaired, remediation, mitigation, accion, reparacion, acao, reparo, reparation, massnahme,
+  action: [action, disposition, remedy, repair, repaired, remediation, mitigation, accion, reparacion, acao, reparo, reparation, massnahme,
     reparatur, действие, ремонт*]
   field: [field, examination, exam, exposed, dig, dug, measured, meas, actual, nde, ndt, ut, paut, found, excavation, ditch, bellhole, gauge, gage, laser,
     scan, verified, verification, manual, campo, medid*, excavacion, escavacao, terrain,
@@ -169,7 +169,7 @@ meanings:
     needs: [[seam, distance], [seam, to], [seam, from]]
     allows: [to, from, weld, feature]
   weld_distance:
-    needs: [[weld, odometer], [joint, odometer], [weld, station], [joint, station], [joint, start, distance], [weld, position]]
+    needs: [[weld, odometer], [joint, odometer], [weld, station], [joint, station], [joint, start, distance], [joint, start], [weld, position]]
     allows: [upstream, distance, start, position, run, tool]
   downstream_offset:
     needs: [[downstream, weld, distance], [downstream, weld, to], [downstream, distance], [downstream, relative]]
@@ -309,7 +309,7 @@ feature_words:
     muffe, муфт*]
   wrap: [wrap, wrapped, composite, composite sleeve, clock spring, clockspring, cslb, csle, compuesto, envolvente,
     composito, manchon composite, gfk, cfk, refuerzo con material compuesto, armor plate, обмотк*, wickel*, komposit*, композит*]
-  recoat: [recoat*, cambio de recubrimiento, recomposicao do revestimento, refection du revetement,
+  recoat: [recoat*, cambio de recubrimiento, cambio de revestimiento, recomposicao do revestimento, refection du revetement,
     re coat*, rewrap*, re wrap*, coated, coating repair, cotb, cote, recubrimiento, recubiert*, revestimiento, revestimento, revestid*,
     revetement, reenrobage, nachumhull*, neuumhull*, neubeschicht*, umhullung, переизол*]
   cut_out: [cut out, cutout, replace, replaced, replacement, reemplaz*, corte, substitu*, troca, remplace*, coupe, ausgetauscht,
@@ -407,7 +407,7 @@ statement_words:
     site, year, work, action, operator, client, contractor, long, mm, m, ft, q, con, y, el, la, com, e, avec, et, le, mit,
     und, im, в, и, г, году, tipo, typ, тип, material, materiau, do, da, du, par, de, del, soldad*, soude*, geschweisst*, приварн*,
     сварн*, стальн*, metalic*, acero, aco, acier, stahl, trecho, tramo, tubo, troncon, rohr, участ*, труб*, renfort, reforco,
-    code, armor plate, armour plate, good, condition]
+    bandage, бандаж, катушк*, code, armor plate, armour plate, good, condition]
 
 # Cells that hold nothing.
 blanks: ["-", "--", "---", "–", "—", n/a, na, n.a., n.a, "#n/a", nan, "null", none, nd, n/d, n.d., unk, unkn, unknown, "?",

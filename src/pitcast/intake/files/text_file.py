@@ -30,15 +30,24 @@ _MARKS = {
 
 def read_text_file(path: Path, place: str, encoding: str | None) -> Sheet:
     _check_length(path, place)
-    data, encoding = _as_utf8(path.read_bytes(), place, encoding)
+    raw = path.read_bytes()
+    if raw[:1] in b"\x03\x30\x83\x8b" and b"\0\0\0" in raw[:32]:
+        raise InputError(f"{place}: is a dBase table, not a spreadsheet or delimited text. Save it as xlsx or CSV.")
+    data, encoding = _as_utf8(raw, place, encoding)
     sample = data[:_SAMPLE_BYTES].decode(errors="ignore")
     if not sample.strip():
         raise InputError(f"{place}, row 1: the file is empty. Export the table again.")
-    if "\0" in sample or re.match(r"\s*(%PDF|<\?xml|<html|<!doctype|<table)", sample, re.IGNORECASE):
+    if "\0" in sample or re.match(r"\s*(%PDF|<\?xml|<html|<!doctype|<table|\[?\s*\{\s*\")", sample, re.IGNORECASE):
         raise InputError(f"{place}: is neither a spreadsheet nor delimited text. Save it as xlsx or CSV.")
     if declared := re.match(r'"?sep=(.)"?[;,\t]*\r?\n', sample):  # Excel obeys this line and does not show it
         data, sample = data[len(declared[0].encode()) :], sample[declared.end() :]
     separator, width = _find_separator(sample, declared[1] if declared else _SEPARATORS, place)
+    lines = [line for line in sample.splitlines()[:200] if line.strip()]
+    if width <= 2 and sum(len(re.findall(r"\S {2,}\S", line)) >= 3 for line in lines) > len(lines) / 2:
+        raise InputError(
+            f"{place}: its columns are lined up with spaces, so empty cells cannot be told. Open it in Excel as fixed "
+            "width, and save it as xlsx or CSV."
+        )
     limits.check_shape(place, data.count(b"\n"), width)
     return _parse(data, Sheet(place, None, [], separator, encoding), width)
 

@@ -19,6 +19,7 @@ from pitcast.intake.columns._evidence import (
     values_of,
 )
 from pitcast.intake.columns._statements import puts_off, read_statement
+from pitcast.intake.columns._words import REPAIRS, Ideas
 from pitcast.intake.columns.dates import _find_dates, _settle_date
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
@@ -92,15 +93,16 @@ def _settle_action(table: Table) -> None:
 
 def _ask_about_unnamed_actions(table: Table) -> None:
     """Credit for a repair needs more than a guess at what a column is."""
-    for field in unknown_fields(table):
+    for field in unknown_fields(table) + table.candidates("comment") + table.candidates("kind"):
         cells = sample(table, field)
-        is_of_repairs = len(cells) and (cells.translate(lambda text: _kind_of(table, text), object) != "").mean() > 0.5
-        if is_of_repairs and not puts_off(field.header, "repair", table.vocabulary):
-            problem = f"{field.label} names repairs, but its header does not say that they were made"
+        share = Ideas.of(cells, table).has(*REPAIRS).mean() if len(cells) else 0.0
+        problem = f"{field.label} names repairs, but its header does not say that they were made"
+        if not share or puts_off(field.header, "repair", table.vocabulary):
+            continue
+        if field.meaning is None and share > 0.5:
             choices = [table._name_of(field), "none"]
-            raise table._ask(
-                problem, ("columns", "action", "name"), "columns.action to it, or to none", choices, [field]
-            )
+            raise table._ask(problem, ("columns", "action", "name"), "columns.action to it, or to none", choices, [field])
+        notes.warn(f"{table.sheet.place}: {problem}, so they earn no credit. If they were, set {table.key}.columns.action.")
 
 
 def _kind_of(table: Table, text: str) -> str:

@@ -70,6 +70,7 @@ def find_readings(table: Table, usual_mm: float | None) -> list[Field]:
     hint = table.source.columns.get("thickness")
     if hint and hint.name:
         return table.candidates("thickness")
+    _find_first_readings(table)
     numeric = [field for field in table.fields if _could_be_read(table, field)]
     sure = [field for field in numeric if field.is_named or _is_headed_as_a_reading(table, field)]
     sure = sure or _least_of_its_own(table) or _like_the_nominal(table, numeric, usual_mm)
@@ -92,11 +93,24 @@ def _stated(table: Table) -> dict[str, str]:
     return getattr(table.source, "thickness_columns", {})
 
 
+def _find_first_readings(table: Table) -> None:
+    """An "initial thickness" that has its own "initial date" was measured."""
+
+    def words_for_original(field: Field) -> set[str]:
+        return {phrase for phrase, ideas in table.vocabulary.headers._phrases(field.header) if "original" in ideas}
+
+    for field in table.candidates("nominal"):
+        own_dates = [each for each in table.fields if "date" in each.ideas and words_for_original(each) & words_for_original(field)]
+        if own_dates and not field.is_named and "nominal" not in field.ideas and len(table.candidates("date")):
+            table.fields[field.index] = replace(field, meaning="thickness", ideas=field.ideas - {"original"})
+            take_for(table, own_dates[0], "date")
+
+
 def _could_be_read(table: Table, field: Field) -> bool:
     if field.index in table.passed_over or not table.column(field).filled.any():
         return False
     if field.meaning == "thickness" and (field.is_named or not field.unknown):
-        return True
+        return field.is_named or not _holds_dates(table, sample(table, field)).any()
     is_lettered = names_a_side(field, table.vocabulary) and not field.is_named  # N is a number's, and D a depth's
     is_open = field.meaning in (None, "thickness") and not field.ideas & _NOT_MEASURED
     is_a_letter = len(label_of(field.header, table.vocabulary)) <= 2 or "other" not in field.ideas

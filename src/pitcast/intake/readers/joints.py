@@ -51,6 +51,8 @@ def place_by_joint(records: pd.DataFrame, place: str) -> Floats:
         notes.warn(f"{place}: has no odometer, so distances are summed from the lengths of the joints that it lists.")
     placed = distance_m.fillna(numbers.map(starts).astype(float) + offset_m)
     if placed.isna().any():
+        sheet = records["sheet"][placed.isna()].iloc[0] if "sheet" in records else None
+        place = place if pd.isna(sheet) else f'{place.partition(", sheet ")[0]}, sheet "{sheet}"'
         raise InputError(
             f"{place}, {notes.rows_named(records['row'][placed.isna()])}: no distance, and none follows from a known "
             "joint and an offset. Fill in the distance, or delete the row."
