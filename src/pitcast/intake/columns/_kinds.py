@@ -5,7 +5,15 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.arrays import Flags
-from pitcast.intake.columns._evidence import holds_numbers, holds_yes_or_no, pass_over, sample, take_for, values_of
+from pitcast.intake.columns._evidence import (
+    holds_numbers,
+    holds_yes_or_no,
+    pass_over,
+    sample,
+    take_for,
+    unknown_fields,
+    values_of,
+)
 from pitcast.intake.columns._girth_welds import Joints
 from pitcast.intake.columns._words import ANOMALIES, FITTINGS, REPAIRS, Ideas, Labels, Words
 from pitcast.intake.columns.header import Field
@@ -36,6 +44,10 @@ def kind_fields(table: Table) -> list[Field]:
         if best and shares[best] > max(sum(known.values()), 0.5 * table.column(best).filled.mean()):
             take_for(table, best, "kind")
             notes.assume(f"{table.sheet.place}: {best.label} is taken for the kind, to judge by its values.")
+    for field in unknown_fields(table) if "kind" not in table.source.columns else ():
+        is_of_the_feature = "feature" in field.ideas and field.ideas <= {"feature", "number"} and not field.unknown
+        if is_of_the_feature and _share_known(table, field, ANOMALIES) > 0.5 * table.column(field).filled.mean():
+            take_for(table, field, "kind")  # "Feature ident."
     _require_one_account(table)
     return sorted(table.candidates("kind"), key=lambda field: field.index)
 

@@ -31,6 +31,7 @@ from pitcast.intake.columns.clock import _degrees_in
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.measures import PLAUSIBLE
 from pitcast.intake.columns.table import Table
+from pitcast.intake.files.cells import UNCALCULATED
 from pitcast.units import MM_PER, MPA_PER
 
 _FACTORS = MM_PER | MPA_PER | {"%": 1.0, "fraction": 100.0}
@@ -177,6 +178,11 @@ def _leave_only(table: Table, fields: list[Field]) -> None:
 
 
 def _contenders(table: Table, meaning: str, rows: Flags) -> list[Field]:
+    for field in table.candidates(meaning):
+        cells = sample(table, field)
+        has_digits = cells.translate(lambda text: any(map(str.isdigit, text)), bool).any() if len(cells) else True
+        if not has_digits and not field.is_named and UNCALCULATED not in cells.distinct[0]:
+            table.reassign(field, None)  # as "Wall" does over a column of surfaces
     fields = table.candidates(meaning)
     fields = narrowed(table, fields, lambda field: holds_numbers(table, field), "it holds no numbers")
     fields = narrowed(

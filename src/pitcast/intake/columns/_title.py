@@ -39,9 +39,19 @@ def day_in_title(table: Table) -> np.datetime64 | None:
         raise table.ask(problem, "date_order", "to day_first or month_first", ORDERS)
     if len(days) != 1:
         return None
+    _require_no_other_title(table)
     day = days.pop()
     notes.assume(f"{table.sheet.place}: the records are dated {day}, as above the header.")
     return np.datetime64(day, "D")
+
+
+def _require_no_other_title(table: Table) -> None:
+    """Reports that are pasted one under another each have a day of their own."""
+    if "repeated header" in table.unused:
+        last_row = int(table.unused["repeated header"][0]) - table.header.first_row
+        problem = "the date above the header may not hold for the tables under the first, and no column gives dates"
+        answer = f"to {last_row} to read the first alone, or add a column of dates"
+        raise table.ask(problem, "last_row", answer, [str(last_row)])
 
 
 def thickness_in_title(table: Table, meaning: str) -> float:

@@ -24,7 +24,7 @@ header_words:
   loss: [wastage, diminution, thickness loss, loss of thickness]
   count: [count, counts, frequency, freq, anzahl, cantidad, количество]
 
-blanks: [nr, n/r, nm, x, no access, no reading, not measured, not read, missing]
+blanks: [nr, n/r, nm, x, no access, no reading, not measured, not read, missing, s/a, inaccessible, n/m]
 
 circuit:
   minimum: {needs: [[minimum]], allows: [wall, original, required, tml]}
@@ -36,7 +36,7 @@ circuit:
     allows: [wall, reading, remaining, field, earlier, upstream, minimum, run]
   quadrant: {needs: [[quadrant], [clock]], allows: [position]}
   component: {needs: [[component], [kind]], allows: [kind, joint]}
-  location: {needs: [[tml], [position], [number]], allows: [number, position, kind, reading, wall]}
+  location: {needs: [[tml], [position], [number]], allows: [number, position, kind, reading, wall, field]}
   circuit: {needs: [[circuit]], allows: [number, kind]}
   unit: {needs: [[unit]], allows: [wall]}
   comment: {needs: [[comment]], allows: []}

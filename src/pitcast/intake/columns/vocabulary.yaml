@@ -26,7 +26,7 @@ header_words:
   width: [width, wid, wdth, w, ancho, anchura, largura, larg, largeur, breite, ширина, шир, circumferential extent,
     circ extent, circumferential length, circ length, circumferential size]
   depth: [depth, dep, dpth, d, d t, profundidad, profundidade, prof, profondeur, tiefe, глубин*, глуб]
-  loss: [metal loss, wall loss, ml, loss, corrosion, perdida, perdida de metal, perda, perda de metal, perte,
+  loss: [metal loss, wall loss, ml, wl, loss, corrosion, perdida, perdida de metal, perda, perda de metal, perte,
     perte de metal, materialverlust, metallverlust, verlust, потер*, потеря металла, потери металла]
   wall: [wall, thickness, thick, thk, wt, w t, t, nwt, tnom, rwt, espesor, pared, esp, espessura, parede, epaisseur, ep,
     paroi, wand, dicke, starke, staerke, wd, толщин*, толщ, стенк*, тс]
@@ -293,11 +293,11 @@ feature_words:
   corroding: [corrosion, corroded, corrosao, korrosion*, корроз*]
   cluster: [cluster, clusters, group, grouping, colony, clus, cls, cocl, mlcl, agrupacion, agrupamiento, grupo, agrupamento, colonia, amas, groupe,
     groupement, gruppe, кластер*, групп*]
-  manufacturing: [manufactur*, mfg, mfr, manuf, mill, mian, miac, lamination, lami, inclusion, grinding, grin, spalling,
+  manufacturing: [manufactur*, mfg, mfr, manuf, mill, milling, mian, miac, lamination, lami, inclusion, grinding, grin, spalling,
     spal, arc strike, arcs, artd, fabricacion, manufactura, laminacion, fabricacao, laminacao, fabrication, dedoublure,
     herstell*, fertigung*, fabrikation*, walzfehler, dopplung, заводск*, производств*, металлург*, технологическ*,
     расслоени*]
-  dent: [dent, dents, dented, denting, denp, denk, deml, buckle, buck, wrinkle, wrin, ripple, ovality, oval, deformation, abolladura,
+  dent: [dent, dnt, dents, dented, denting, denp, denk, deml, buckle, buck, wrinkle, wrin, ripple, ovality, oval, deformation, abolladura,
     ovalidad, amassamento, mossa, ovalizacao, enfoncement, bosse, delle, beule, вмятин*, гофр*, овальност*]
   crack: [crack*, crac, scc, hic, gwcr, lwcr, swcr, stress corrosion, grieta*, fisura*, trinca*, fissur*, riss, risse,
     трещин*, стресс корроз*, крн]
@@ -307,13 +307,13 @@ feature_words:
   sleeve: [sleeve*, petrosleeve, clamp, wslb, wsle, camisa, encamisado, manguito, abrazadera, refuerzo, media cana, bracadeira,
     luva, dupla calha, manchon*, manschette, stahlmanschette,
     muffe, муфт*]
-  wrap: [wrap, wrapped, composite, composite sleeve, clock spring, clockspring, cslb, csle, compuesto, envolvente,
+  wrap: [wrap, wrapped, composite wrapping, composite, composite sleeve, clock spring, clockspring, cslb, csle, compuesto, envolvente,
     composito, manchon composite, gfk, cfk, refuerzo con material compuesto, armor plate, обмотк*, wickel*, komposit*, композит*]
   recoat: [recoat*, cambio de recubrimiento, cambio de revestimiento, recomposicao do revestimento, refection du revetement,
     re coat*, rewrap*, re wrap*, coated, coating repair, cotb, cote, recubrimiento, recubiert*, revestimiento, revestimento, revestid*,
     revetement, reenrobage, nachumhull*, neuumhull*, neubeschicht*, umhullung, переизол*]
   cut_out: [cut out, cutout, replace, replaced, replacement, reemplaz*, corte, substitu*, troca, remplace*, coupe, ausgetauscht,
-    austausch, rohraustausch, pipe repl, remplacement par manchette, cambio de tramo, вырез*, замен*]
+    austausch, rohraustausch, pipe repl, remplacement par manchette, cambio de tramo, remplacement, вырез*, замен*]
   repair: [repair, repairs, repaired, unrepaired, reparer, reparar, repa, patch, patched, wdpb, wdpe, reparacion, reparad*, reparo, reparation, repare, reparee,
     reparatur, repariert, ремонт*, отремонтирован*]
   start: [start, begin, beginning, beg, wslb, cslb, cotb, wdpb, inicio, comienzo, debut, anfang, beginn, начало]
@@ -406,7 +406,7 @@ statement_words:
     new sleeve, new joint, permanent*, successful*, pipe, section, spool, pup, area, feature, affecting, dig, excavation, field,
     site, year, work, action, operator, client, contractor, long, mm, m, ft, q, con, y, el, la, com, e, avec, et, le, mit,
     und, im, в, и, г, году, tipo, typ, тип, material, materiau, do, da, du, par, de, del, soldad*, soude*, geschweisst*, приварн*,
-    сварн*, стальн*, metalic*, acero, aco, acier, stahl, trecho, tramo, tubo, troncon, rohr, участ*, труб*, renfort, reforco,
+    сварн*, стальн*, metalic*, acero, aco, acier, stahl, sectional, trecho, tramo, tubo, tube, troncon, rohr, участ*, труб*, renfort, reforco,
     bandage, бандаж, катушк*, code, armor plate, armour plate, good, condition]
 
 # Cells that hold nothing.

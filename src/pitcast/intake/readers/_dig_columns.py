@@ -78,6 +78,10 @@ def _settle_action(table: Table) -> None:
     """The column that says most exactly what was done. The others can still withhold its credit."""
     fields = table.candidates("action")
     if not fields and "action" not in table.source.columns:
+        for field in table.candidates("status"):  # "Work done"
+            if Ideas.of(sample(table, field), table).has(*REPAIRS).mean() > 0.5 and not table.field("action"):
+                take_for(table, field, "action")
+    if not table.field("action") and "action" not in table.source.columns:
         _ask_about_unnamed_actions(table)
     if len(fields) < 2:
         return
@@ -101,8 +105,12 @@ def _ask_about_unnamed_actions(table: Table) -> None:
             continue
         if field.meaning is None and share > 0.5:
             choices = [table._name_of(field), "none"]
-            raise table._ask(problem, ("columns", "action", "name"), "columns.action to it, or to none", choices, [field])
-        notes.warn(f"{table.sheet.place}: {problem}, so they earn no credit. If they were, set {table.key}.columns.action.")
+            raise table._ask(
+                problem, ("columns", "action", "name"), "columns.action to it, or to none", choices, [field]
+            )
+        notes.warn(
+            f"{table.sheet.place}: {problem}, so they earn no credit. If they were, set {table.key}.columns.action."
+        )
 
 
 def _kind_of(table: Table, text: str) -> str:

@@ -87,7 +87,7 @@ def read_extras(table: Table, is_anomaly: Flags, diameter_mm: float | None) -> p
         "seam_distance_mm": ("seam_distance", partial(_like, table, "width", MM_PER)),
         "dent_depth_pct": ("dent_depth", partial(_dent_depth_pct, table, diameter_mm)),
         "length_tolerance_mm": ("length_tolerance", partial(_like, table, "length", MM_PER)),
-        "listed_diameter_mm": ("diameter", lambda _: measure(table, "diameter", needed=False)),
+        "listed_diameter_mm": ("diameter", lambda _: measure(table, "diameter")),
         "vendor_erf": ("erf", partial(_plain, table)),
         **{f"vendor_{meaning}_mpa": (meaning, partial(_like, table, "pressure", MPA_PER)) for meaning in BURSTS},
     }

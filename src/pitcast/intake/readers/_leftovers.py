@@ -10,6 +10,8 @@ from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import normalise
 
+_MOST_UNKNOWN_WORDS = 4
+"""A header with more is a sentence about something else."""
 _FLAGGED = ("dent", "seam", "weld")
 _OF_AN_ANOMALY = {"feature", "loss", "wall", "peak", "field", "tool", "run", "from", "nominal"}
 """Ideas that leave a header about the anomaly's own size."""
@@ -59,7 +61,7 @@ def _is_read(table: Table, *meanings: str) -> bool:
 
 
 def _size_that_it_could_be(table: Table, field: Field) -> str | None:
-    if field.meaning is not None:
+    if field.meaning is not None or len(field.unknown) > _MOST_UNKNOWN_WORDS:
         return None
     for meaning in ("depth", "length", "wall"):
         if meaning in field.ideas and field.ideas - {meaning} <= _OF_AN_ANOMALY:

@@ -20,11 +20,6 @@ def plain_names(table: Table, field: Field | None) -> pd.Series:
 def read_locations(table: Table) -> pd.Series:
     """Spelt as they first were. A name that is merged down, or written once, holds for the rows under it."""
     fields = table.candidates("location")
-    if not fields and sum("tml" in field.ideas for field in table.candidates("thickness")) > 1:
-        raise InputError(
-            f"{table.sheet.place}: has a column for each location. Give it a row for each instead; Excel's Paste "
-            "Special can transpose it."
-        )
     if not fields:
         raise table.ask_column("location")
     says_tml = any("tml" in field.ideas and is_serial(values_of(table, field)) for field in fields)

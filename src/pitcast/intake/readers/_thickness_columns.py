@@ -12,6 +12,7 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.arrays import Floats
+from pitcast.errors import InputError
 from pitcast.intake.columns import _rivals
 from pitcast.intake.columns._evidence import (
     holds_numbers,
@@ -70,7 +71,12 @@ def find_readings(table: Table, usual_mm: float | None) -> list[Field]:
     hint = table.source.columns.get("thickness")
     if hint and hint.name:
         return table.candidates("thickness")
+    _require_a_row_for_each_location(table)
     _find_first_readings(table)
+    dated_minima = [each for each in table.candidates("minimum") if _dated_part(each.header, table.vocabulary)]
+    for field in dated_minima if not table.field("thickness") else ():
+        if "required" not in field.ideas and not field.is_named:
+            take_for(table, field, "thickness")  # "Min WT Apr-2016"
     numeric = [field for field in table.fields if _could_be_read(table, field)]
     sure = [field for field in numeric if field.is_named or _is_headed_as_a_reading(table, field)]
     sure = sure or _least_of_its_own(table) or _like_the_nominal(table, numeric, usual_mm)
@@ -93,6 +99,17 @@ def _stated(table: Table) -> dict[str, str]:
     return getattr(table.source, "thickness_columns", {})
 
 
+def _require_a_row_for_each_location(table: Table) -> None:
+    location = table.field("location")
+    is_across = sum("tml" in field.ideas and holds_numbers(table, field) for field in table.fields) > 2
+    is_across &= location is None or names_a_side(location, table.vocabulary)
+    if is_across or (location and _holds_dates(table, sample(table, location)).mean() > 0.3):
+        raise InputError(
+            f"{table.sheet.place}: has a column for each location. Give it a row for each instead; Excel's Paste "
+            "Special can transpose it."
+        )
+
+
 def _find_first_readings(table: Table) -> None:
     """An "initial thickness" that has its own "initial date" was measured."""
 
@@ -100,7 +117,11 @@ def _find_first_readings(table: Table) -> None:
         return {phrase for phrase, ideas in table.vocabulary.headers._phrases(field.header) if "original" in ideas}
 
     for field in table.candidates("nominal"):
-        own_dates = [each for each in table.fields if "date" in each.ideas and words_for_original(each) & words_for_original(field)]
+        own_dates = [
+            each
+            for each in table.fields
+            if "date" in each.ideas and words_for_original(each) & words_for_original(field)
+        ]
         if own_dates and not field.is_named and "nominal" not in field.ideas and len(table.candidates("date")):
             table.fields[field.index] = replace(field, meaning="thickness", ideas=field.ideas - {"original"})
             take_for(table, own_dates[0], "date")
@@ -110,7 +131,10 @@ def _could_be_read(table: Table, field: Field) -> bool:
     if field.index in table.passed_over or not table.column(field).filled.any():
         return False
     if field.meaning == "thickness" and (field.is_named or not field.unknown):
-        return field.is_named or not _holds_dates(table, sample(table, field)).any()
+        return (
+            field.is_named
+            or np.isfinite(values_of(table, field)).sum() >= _holds_dates(table, sample(table, field)).sum()
+        )
     is_lettered = names_a_side(field, table.vocabulary) and not field.is_named  # N is a number's, and D a depth's
     is_open = field.meaning in (None, "thickness") and not field.ideas & _NOT_MEASURED
     is_a_letter = len(label_of(field.header, table.vocabulary)) <= 2 or "other" not in field.ideas
@@ -336,7 +360,11 @@ def _paired_by_words(table: Table, fields: list[Field], dates: list[Field]) -> d
 
     def qualifiers(field: Field) -> frozenset[str]:
         phrases = table.vocabulary.headers._phrases(field.header)
-        kept = [ideas[0] if ideas else phrase for phrase, ideas in phrases if not ideas or set(ideas) & _EARLIER]
+        kept = [
+            ideas[0] if ideas else phrase
+            for phrase, ideas in phrases
+            if not ideas or set(ideas) & {*_EARLIER, "original"}
+        ]
         return frozenset(kept)
 
     by_words = {qualifiers(field): field for field in dates}
@@ -346,6 +374,7 @@ def _paired_by_words(table: Table, fields: list[Field], dates: list[Field]) -> d
         if fitting:
             pairs[field.index] = by_words[max(fitting, key=len)]
     is_whole = len(by_words) == len(dates) and len(pairs) == len(fields) and len(set(pairs.values())) > 1
+    is_whole &= len(set(pairs.values())) >= min(len(dates), len(fields))
     return pairs if is_whole else {}
 
 
