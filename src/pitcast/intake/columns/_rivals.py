@@ -3,6 +3,7 @@
 Afterwards the columns that still share a meaning say the same, or are filled on different rows.
 """
 
+import re
 from dataclasses import replace
 from itertools import product
 
@@ -58,12 +59,15 @@ _DEEPEST_MM = 60.0
 def settle_places(table: Table) -> None:
     """The meanings that every row has."""
     every = np.ones(len(table), dtype=bool)
+    _pass_over_an_earlier_run(table)
     _settle_joint(table)
     _settle_distance(table)
     fields = _contenders(table, "offset", every)
     fields = narrowed(table, fields, lambda field: "peak" not in field.ideas, "it is of the deepest point")
     require_agreement(table, fields, every, _ALONG, _SAME_PLACE_MM)
-    for meaning in ("weld_distance", "downstream_offset", "end_distance", "end_offset"):
+    for meaning in ("weld_distance", "downstream_offset") + ("end_distance", "end_offset") * (
+        not table.field("length")
+    ):
         require_agreement(table, _contenders(table, meaning, every), every, _ALONG, _SAME_PLACE_MM)
 
 
@@ -72,6 +76,7 @@ def settle_sizes(table: Table, is_anomaly: Flags, joints: np.ndarray | None = No
     every = np.ones(len(table), dtype=bool)
     is_anomaly = is_anomaly if is_anomaly.any() else every
     _find_joint_length(table, is_anomaly, joints)
+    pass_over_coarse_sizes(table)
     for meaning in ("length", "width"):
         fields = _believable(table, _contenders(table, meaning, is_anomaly))
         require_agreement(table, fields, is_anomaly, PLAUSIBLE[meaning].units)
@@ -88,6 +93,15 @@ def settle_sizes(table: Table, is_anomaly: Flags, joints: np.ndarray | None = No
         require_agreement(table, fields, every, ("%", "fraction"))
     _settle_wall(table)
     _settle_clock(table, is_anomaly, joints)
+
+
+def pass_over_coarse_sizes(table: Table) -> None:
+    """Beside a size in mm or inches, one in metres or feet is of a ditch, a sleeve or a joint."""
+    for meaning in ("length", "width"):
+        fields = [field for field in table.fields if field.meaning == meaning]
+        if any(field.unit in ("mm", "in") and table.column(field).filled.any() for field in fields):
+            for field in (each for each in fields if each.unit in ("m", "ft") and not each.ideas & {"feature", "loss"}):
+                pass_over(table, field, "it is in too coarse a unit for an anomaly")
 
 
 def settle_depths(table: Table) -> None:
@@ -227,6 +241,27 @@ def _is_of_the_ground(table: Table, field: Field) -> bool:
     return bool(is_coarse and (values > 0).any() and np.median(values[values > 0]) * scale > _DEEPEST_MM)
 
 
+def _pass_over_an_earlier_run(table: Table) -> None:
+    """A column headed with a year, beside one that is not, is of an earlier run if it lacks anomalies that the other
+    has, and is shallower where it has them. Then so is every other column with that year."""
+    depths = [field for field in table.candidates("depth") if holds_numbers(table, field)]
+    plain = [field for field in depths if not field.unknown and not field.ideas & set(_LESSER)]
+    for field in depths if plain else ():
+        years = {word for word in field.unknown if re.fullmatch(r"(19|20)\d\d", word)}
+        own = values_of(table, field)
+        current = values_of(table, plain[0])
+        if not years or field.is_named or unit_of(table, field) != unit_of(table, plain[0]):
+            continue
+        is_a_part = (
+            not (np.isfinite(own) & np.isnan(current)).any() and np.isfinite(own).sum() < np.isfinite(current).sum()
+        )
+        if is_a_part and np.nansum(own - current) < 0:
+            notes.assume(f"{table.sheet.place}: the columns of {min(years)} are of an earlier run, and are not read.")
+            for other in (each for each in table.fields if each.meaning and years & set(each.unknown)):
+                if not other.is_named and len(table.candidates(other.meaning or "")) > 1:
+                    pass_over(table, other, "it is of an earlier run")
+
+
 def _settle_joint(table: Table) -> None:
     def has_digits(field: Field) -> bool:
         cells = sample(table, field)
@@ -312,7 +347,10 @@ def _find_joint_length(table: Table, is_anomaly: Flags, joints: np.ndarray | Non
         is_alike = len(on_anomalies) >= 5 and 0 < np.ptp(np.quantile(given, [0.25, 0.75])) < 0.1 * np.median(given)
         is_of_joints = (np.median(on_anomalies) > 0.5 * np.median(given) and unit) if len(on_anomalies) else has_rival
         if is_long and (is_of_joints or (has_rival and (is_steady or is_alike))):
-            take_for(table, field, "joint_length")
+            if table.field("joint_length"):
+                pass_over(table, field, "it is as long as a joint")
+            else:
+                take_for(table, field, "joint_length")
         elif (
             is_long and is_alike and (is_steady or len(np.unique(on_anomalies.round())) < len(np.unique(on_anomalies)))
         ):

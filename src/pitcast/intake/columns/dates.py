@@ -151,10 +151,11 @@ def _settle_date(table: Table, fields: list[Field]) -> None:
     fields = narrowed(
         table, fields, lambda field: _holds_dates(table, sample(table, field), True).any(), "it holds no dates"
     )
+    fields = narrowed(table, fields, lambda field: "earlier" not in field.ideas, "it is of an earlier inspection")
     fields = narrowed(table, fields, lambda field: not field.unknown, "it is the date of something else")
     if len(fields) < 2:
         return
-    is_of_the_work = any(field.ideas & {"field", "action"} for field in fields)
+    is_of_the_work = any(field.ideas & {"field", "action"} and not field.unknown for field in fields)
     first = max(fields, key=lambda field: (table.column(field).filled.all(), field.fit))
     own = _in_each_order(table, first, exact=False)
     for rival in (field for field in fields if field != first):

@@ -45,6 +45,8 @@ _MOST_UNKNOWN_WORDS = 2
 _NAMED_FIT = 99.0
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _DATUM = re.compile(r"[-+]?[\d.,:/ -]*\d[\d.,:/ %-]*(?:[^\W\d]{1,4}|[\"'°])?")
+_OF_A_YEAR = re.compile(r"(19|20)\d\d [^\W\d]{3}")
+"""As "2017 ILI" is, which heads that run's columns."""
 _NO_UNIT = re.compile(r"[(\[]?(-*|[ymd]{2,4}([-./][ymd]{2,4}){2}|date|text|years?)[)\]]?", re.IGNORECASE)
 _MEASURED = re.compile(r"[-+]?[\d ]*\d[.,:]\d.{0,15}|(?!(19|20)\d\d$)[-+]?\d+")
 """No header has a cell like this, so a row with one is not swallowed as its lower part."""
@@ -91,6 +93,8 @@ def understand(index: int, header: str, vocabulary: Vocabulary) -> Field:
     is_a_length = any(idea[5:] in ("mm", "in") for idea in wording.ideas)
     if len(ideas) > 1 or not is_a_length or wording.unknown:  # "Axial (in)" is a length, and "Axial position" is not
         ideas -= {"axial", "circumferential"}
+    if "earlier" in ideas and not ideas & {"weld", "joint"}:  # "previous" is of a place only beside these
+        ideas -= {"upstream"}
     # A remark in brackets, such as "(includes seamless pipe)", may be passed over.
     remarks = [text for text in _BRACKETS.findall(header) if len(text.split()) > 3]
     if remarks:
@@ -141,13 +145,13 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, hints: Mapping[str, Column
     """The rows whose cells name the most things; None if no row names two."""
     rows = sheet.top(SEARCHED_ROWS + 2)
     named = {normalise(hint.name): meaning for meaning, hint in hints.items() if hint.name}
-    wordy = [
-        sum(map(bool, row)) > 1 and sum(bool(_DATUM.fullmatch(cell)) for cell in row) <= len(row) // 8 for row in rows
-    ]
+    wordy = [sum(map(bool, row)) > 1 and sum(map(_is_datum, row)) <= len(row) // 8 for row in rows]
     best, best_score = None, (1, 0, 0, 0, 0)
     for first in range(min(len(rows), SEARCHED_ROWS)):
         for last in range(first, min(first + 3, len(rows))):
-            is_title = any(cell.endswith(":") or cell[:1].isdigit() for cell in rows[first])
+            is_title = any(
+                cell.endswith(":") or (cell[:1].isdigit() and not _OF_A_YEAR.match(cell)) for cell in rows[first]
+            )
             is_units = last > first and is_row_of_units(rows[last], vocabulary)
             is_record = last > first and any(_MEASURED.fullmatch(cell) for cell in rows[last])
             if not (wordy[last] or is_units) or is_record or (last > first and is_title and not is_units):
@@ -170,6 +174,10 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, hints: Mapping[str, Column
         first = wordy.index(True)
         best = Header(first + 1, first + 1, _stacked([rows[first]], vocabulary, named))
     return best
+
+
+def _is_datum(cell: str) -> bool:
+    return bool(_DATUM.fullmatch(cell)) and not _OF_A_YEAR.match(cell)
 
 
 def is_row_of_units(row: list[str], vocabulary: Vocabulary) -> bool:

@@ -54,7 +54,7 @@ header_words:
   smys: [smys, yield, yield strength, yield stress, fluencia, limite elastico, escoamento, limite d elasticite,
     limite elastique, streckgrenze, текучест*]
   grade: [grade, steel, material, grado, acero, grau, aco, nuance, acier, werkstoff, stahl*, марка, стали]
-  cluster: [cluster, group, interaction, agrupacion, grupo, agrupamento, groupe, amas, gruppe, кластер*, групп*]
+  cluster: [cluster, group, interaction, interacting, interacted, agrupacion, grupo, agrupamento, groupe, amas, gruppe, кластер*, групп*]
   comment: [comment*, remark*, note, notes, observ*, obs, comentario*, nota*, remarque*, kommentar*, bemerkung*,
     anmerkung*, комментари*, примечани*]
   diameter: [diameter, diam, dia, od, o d, diametro, diametre, durchmesser, диаметр]
@@ -63,10 +63,10 @@ header_words:
   maop: [maop, mop, mawp, allowable operating pressure, pmo, pms]
   status: [status, state, stage, progress, complete, completed, completion, done, estado, estatus, situacao, statut, etat,
     stand, erledigt, статус, состояние, выполнен*]
-  run: [run, inspection, survey, ili, corrida, inspeccion, inspecao, passage, lauf, inspektion, molchung, прогон*,
+  run: [run, inspection, inspected, survey, ili, corrida, inspeccion, inspecao, passage, lauf, inspektion, molchung, прогон*,
     инспекци*, пропуск*]
   date: [date, dated, timestamp, datetime, fecha, data, datum, дата]
-  action: [action, disposition, remedy, repair, repaired, remediation, mitigation, accion, reparacion, acao, reparo, reparation, massnahme,
+  action: [action, final repair, sleeve, wrap, disposition, remedy, repair, repaired, remediation, mitigation, accion, reparacion, acao, reparo, reparation, massnahme,
     reparatur, действие, ремонт*]
   field: [field, examination, exam, exposed, dig, dug, measured, meas, actual, nde, ndt, ut, paut, found, excavation, ditch, bellhole, gauge, gage, laser,
     scan, verified, verification, manual, campo, medid*, excavacion, escavacao, terrain,
@@ -77,7 +77,8 @@ header_words:
   to: [to, bis, до]
   peak: [peak, max, maximum, deepest, significant, maxim*, pico, макс*]
   middle: [center, centre, middle, midpoint, centroid]
-  earlier: [prior, old, former, historic*, baseline, last]
+  earlier: [prior, old, former, historic*, baseline, last, prev, prv, previous, anterior, precedent, precedente, vorherig*,
+    vorig*, предыдущ*]
   tool: [ili, mfl, ips, as per report, tool, pig, vendor, reported, called, predicted, pred, indicated, herramienta, ferramenta, reportad*, outil, racleur, molch,
     втд]
   # Some vendors call their own sizes predicted, so this is a measurement only in a listing that has no other.
@@ -103,18 +104,19 @@ header_words:
   effective_area: [effective area, eff area, rstreng, lapa]
   erf: [erf, estimated repair factor, кбд]
   # Worked out from measurements, and never one itself.
-  derived: [prediction, forecast*, projected, extrapolat*, future, growth, rate, cgr, life, allowable, allowed,
+  derived: [p5, p10, p50, p90, p95, p99, upper bound, lower bound, years, yrs, proj, proyect*, projetad*, prevu, prevue,
+    trend, uncertainty, req, proposed, prediction, forecast*, projected, extrapolat*, future, growth, rate, cgr, life, allowable, allowed,
     allowance, critical, limit, threshold, criterion, criteria, required, change, delta, diff, difference, error, deviation,
     variance, bias, rank, score, risk, probability, confidence, certainty, strength, safe, psafe, rpr, fpr, factor, previst*,
     pronostic*, prognos*, прогноз*, diferencia, diferenca, ecart, abweichung, differenz, отклонени*, допустим*, tasa, taxa,
     vida, vie, ресурс]
-  other: [modified date, date modified, created, updated, entered, printed, issued, report date, ovality, spiral, cover, burial, trench, soil, water, agm, marker, valve, velocity, speed, temperature, temp,
+  other: [cal, calibration, concrete, insulation, aislamiento, isolamento, calorifuge, hca, modified date, date modified, created, updated, entered, printed, issued, report date, ovality, spiral, cover, burial, trench, soil, water, agm, marker, valve, velocity, speed, temperature, temp,
     dimension class, dimension classification, pof class, per, count, coating, bend, crack, casing, volume, tapada,
     couverture, uberdeckung, залегани*, маркер*, репер*, скорост*]
   # These two count only in a header that has no other idea.
   axial: [axial, ax]
   circumferential: [circumferential, circ]
-  filler: [as, site, was, of, the, at, on, in, a, al, de, del, do, da, du, la, le, el, en, em, der, des, zur, zum, point, punto, ponto,
+  filler: [current, atual, aktuell*, taken, as, site, was, of, the, at, on, in, a, al, de, del, do, da, du, la, le, el, en, em, der, des, zur, zum, point, punto, ponto,
     axial, axiale, circumferential, circ, circunferencial, circonferentielle, reference, ref, local, outside, outer,
     value, dimensions, dimension, size, sizes, geometry, details, upper, or, pressure, asme, min, minimum,
     specified, metal, по, на, в, поперечн*, кольцев*, сварн*]
@@ -170,7 +172,7 @@ meanings:
     allows: [to, from, weld, feature]
   weld_distance:
     needs: [[weld, odometer], [joint, odometer], [weld, station], [joint, station], [joint, start, distance], [joint, start], [weld, position]]
-    allows: [upstream, distance, start, position, run, tool]
+    allows: [upstream, distance, start, position, run, tool, earlier]
   downstream_offset:
     needs: [[downstream, weld, distance], [downstream, weld, to], [downstream, distance], [downstream, relative]]
     allows: [to, from, weld, feature, relative, distance, run, tool]
@@ -311,7 +313,7 @@ feature_words:
     composito, manchon composite, gfk, cfk, refuerzo con material compuesto, armor plate, обмотк*, wickel*, komposit*, композит*]
   recoat: [recoat*, cambio de recubrimiento, cambio de revestimiento, recomposicao do revestimento, refection du revetement,
     re coat*, rewrap*, re wrap*, coated, coating repair, cotb, cote, recubrimiento, recubiert*, revestimiento, revestimento, revestid*,
-    revetement, reenrobage, nachumhull*, neuumhull*, neubeschicht*, umhullung, переизол*]
+    revetement, reenrobage, nachumhull*, neuumhull*, neu umhull*, neubeschicht*, umhullung, переизол*]
   cut_out: [cut out, cutout, replace, replaced, replacement, reemplaz*, corte, substitu*, troca, remplace*, coupe, ausgetauscht,
     austausch, rohraustausch, pipe repl, remplacement par manchette, cambio de tramo, remplacement, вырез*, замен*]
   repair: [repair, repairs, repaired, unrepaired, reparer, reparar, repa, patch, patched, wdpb, wdpe, reparacion, reparad*, reparo, reparation, repare, reparee,

@@ -122,6 +122,7 @@ def _kind_of(table: Table, text: str) -> str:
 def pass_over_the_tools_sizes(table: Table) -> None:
     """By their headers. A column for the field's size counts even while it is empty."""
     _rivals.settle_depths(table)
+    _rivals.pass_over_coarse_sizes(table)
     for meaning in _SIZES:
         has_the_fields = any(
             f.meaning == meaning and "field" in f.ideas and "tool" not in f.ideas for f in table.fields

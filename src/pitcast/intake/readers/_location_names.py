@@ -7,7 +7,16 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake.columns._evidence import holds_numbers, is_serial, narrowed, pass_over, rounding_step, values_of
+from pitcast.intake.columns._evidence import (
+    holds_numbers,
+    is_serial,
+    narrowed,
+    pass_over,
+    rounding_step,
+    sample,
+    values_of,
+)
+from pitcast.intake.columns.dates import _holds_dates
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
 
@@ -85,7 +94,12 @@ def _could_name_a_place(table: Table, field: Field) -> bool:
     is_measured = holds_numbers(table, field) and rounding_step(values) < 1
     is_each_rows_own = len(table.column(field).distinct[0]) > 0.9 * len(table)
     is_of_a_place = bool(field.ideas & {"tml", "position"})
-    return field.index not in table.passed_over and not is_measured and (is_of_a_place or not is_each_rows_own)
+    is_of_something_else = bool(field.ideas & {"other", "date"}) or _holds_dates(table, sample(table, field)).any()
+    return (
+        field.index not in table.passed_over
+        and not (is_measured or is_of_something_else)
+        and (is_of_a_place or not is_each_rows_own)
+    )
 
 
 def _require_more_than_row_numbers(table: Table, names: pd.Series, days: np.ndarray) -> None:

@@ -273,7 +273,7 @@ def with_days(table: Table, fields: list[Field], locations: np.ndarray) -> list[
     days = _header_days(table, [each for each in fields if each.index not in stated])
     days |= {index: np.datetime64(role, "D") for index, role in stated.items() if role not in ("none", "quadrant")}
     undated = _without_undatable(table, [each for each in fields if each.index not in days], bool(days), locations)
-    date_fields = _date_columns(table, undated, has_dated_headers=bool(days))
+    date_fields = _date_columns(table, undated, bool(days), locations)
     for field in (each for each in undated if each.index not in date_fields):
         if days or not (title_day := day_in_title(table) or _day_in_sheet_name(table)):
             raise _ask_for_its_day(table, field, has_company=len(fields) > 1)
@@ -294,6 +294,7 @@ def _header_days(table: Table, fields: list[Field]) -> dict[int, np.datetime64]:
     dated = [field for field in fields if _dated_part(field.header, words)]
     own_dates = {_dated_part(field.header, words) for field in table.candidates("date")}
     dated = [field for field in dated if _dated_part(field.header, words) not in own_dates]
+    _require_alike_headers(table, dated)
     orders = [table.source.date_order] if table.source.date_order else ORDERS
     readings = [[day_of(field.header, order, words) for field in dated] for order in orders]
     readings = [days for days in readings if all(days)]
@@ -304,6 +305,19 @@ def _header_days(table: Table, fields: list[Field]) -> dict[int, np.datetime64]:
     if any(_day_or_period(part, "day_first", words, exact=True) is None and "/" not in part for part in parts):
         notes.assume(f"{table.sheet.place}: a column headed by a year alone is dated 1 July, and by a month the 15th.")
     return {field.index: np.datetime64(day, "D") for field, day in zip(dated, readings[0], strict=True)}
+
+
+def _require_alike_headers(table: Table, dated: list[Field]) -> None:
+    """A dated column with a word that the others lack, as in "Outlook 2030", may hold no readings."""
+    words = table.vocabulary
+    unknown = [frozenset(words.headers.read(label_of(field.header, words)).unknown) for field in dated]
+    for field, own in zip(dated, unknown, strict=True):
+        is_odd = any(len(word) > 2 for word in own) and unknown.count(own) == 1 and unknown.count(frozenset()) > 1
+        if is_odd and not names_a_side(field, words):
+            problem = f"{field.label} has a date and values like the readings, but is not headed as they are"
+            choices = ["none", str(day_of(field.header, table.source.date_order or ORDERS[0], words))]
+            answer = "thickness_columns to its day, or to none if it was worked out"
+            raise table._ask(problem, ("thickness_columns", table._name_of(field)), answer, choices, [field])
 
 
 def _without_undatable(table: Table, fields: list[Field], has_dated: bool, locations: np.ndarray) -> list[Field]:
@@ -317,7 +331,8 @@ def _without_undatable(table: Table, fields: list[Field], has_dated: bool, locat
         if field.ideas & _EARLIER and "last" not in normalise(field.header) and not has_its_date:
             reason = "it is an earlier reading with no date"
         elif (field.unknown and is_fixed) or (
-            is_steady_within(values, locations) and field.fit <= fields[0].fit and field != fields[0]
+            is_steady_within(values, locations)
+            and not all(is_steady_within(values_of(table, each), locations) for each in fields)
         ):
             reason = "it does not change as readings do"
         else:
@@ -332,10 +347,15 @@ def _without_undatable(table: Table, fields: list[Field], has_dated: bool, locat
     return kept
 
 
-def _date_columns(table: Table, fields: list[Field], has_dated_headers: bool) -> dict[int, Field | None]:
+def _date_columns(
+    table: Table, fields: list[Field], has_dated_headers: bool, locations: np.ndarray
+) -> dict[int, Field | None]:
     """The column of dates for each column of readings that has one."""
     if not fields:
         return {}
+    for field in (each for each in table.candidates("date") if "date" not in each.ideas and not each.is_named):
+        if not _holds_dates(table, sample(table, field), True).any():  # "Years", or "mm/yr"
+            table.reassign(field, None)
     if not has_dated_headers:
         _find_dates(table)
     dates = table.candidates("date")
@@ -350,9 +370,13 @@ def _date_columns(table: Table, fields: list[Field], has_dated_headers: bool) ->
     if not dates:
         return {}
     _settle_date(
-        table, narrowed(table, dates, lambda field: "upstream" not in field.ideas, "it is of an earlier reading")
+        table, narrowed(table, dates, lambda field: _changes(table, field, locations), "it is fixed for a location")
     )
     return dict.fromkeys((field.index for field in fields), table.field("date"))
+
+
+def _changes(table: Table, field: Field, locations: np.ndarray) -> bool:
+    return not is_steady_within(table.column(field).distinct[1], locations)
 
 
 def _paired_by_words(table: Table, fields: list[Field], dates: list[Field]) -> dict[int, Field]:
