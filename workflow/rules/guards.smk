@@ -4,27 +4,41 @@ from pitcast.jobs._leftovers import clear_leftovers
 from pitcast.jobs.folder import _undo_future_dates, hold_lock
 
 
+def due_readings():
+    return [job.wildcards for job in workflow.dag.needrun_jobs() if job.name in ("read_listing", "read_records", "read_readings")]
+
+
 def check_inputs():
     """Snakemake deletes a job's old results before it runs the job, so a bad file is best found before any job starts.
 
-    Among several lines a bad one must not stop the others, and is left to fail by itself.
+    Among several lines a bad one must not stop the others, and is left to fail by itself. Gives the runs that it read.
     """
-    due = [job.wildcards for job in workflow.dag.needrun_jobs() if job.name in ("read_listing", "read_records", "read_readings")]
-    if len(STUDY.subjects) > 1 or not (runs := [each.get("run") for each in due if not scenario_of(each)]):
-        return
-    from pitcast import notes
-    from pitcast.jobs.inputs import each_input
+    if len(STUDY.subjects) > 1 or not (runs := [each.get("run") for each in due_readings() if not scenario_of(each)]):
+        return []
+    from pitcast.jobs._inquiry import read_or_ask
 
-    with notes.collect():
-        for _, read in each_input(STUDY, SUBJECTS[0], Path(), None if None in runs else list(map(given_name, runs))):
-            read()
+    return read_or_ask(STUDY, SUBJECTS[0], Path(), None if None in runs else list(map(given_name, runs)))
+
+
+def cross_check_lines(just_read):
+    """With the runs that were just read, and those whose tables are current. The report repeats the warnings."""
+    from pitcast.jobs._whole_line import stored_surveys, warnings_of
+
+    due = {(each.line, each.get("run")) for each in due_readings()}
+    for name in LINES:
+        line = STUDY.lines[name]
+        jobs = {run: {"line": file_name(name), "run": file_name(run)} for run in line.runs}
+        paths = {run: output_of("read_listing", "listing", job) for run, job in jobs.items() if (job["line"], job["run"]) not in due}
+        stored = {run: path for run, path in paths.items() if os.path.isfile(path) and run not in {each.name for each in just_read}}
+        for note in warnings_of(name, line, just_read + stored_surveys(line, stored)):
+            logger.warning(f"Warning: {note['message']}", extra={"pitcast": {"event": "warning", "message": note["message"]}})
 
 
 onstart:
     try:
         if CALLER == "snakemake":
             hold_lock(Path.cwd())
-        check_inputs()
+        cross_check_lines(check_inputs())
     except InputError as error:
         stop(error)
     _undo_future_dates(Path(RESULTS))

@@ -11,14 +11,14 @@ from pitcast import notes
 from pitcast.cli.check import _printable
 from pitcast.errors import InputError
 from pitcast.intake.columns import sheets
-from pitcast.intake.columns._questions import Question
+from pitcast.intake.columns._questions import NoHeaderError, Question
 from pitcast.intake.columns.header import Header, find_header
 from pitcast.intake.columns.vocabulary import load_vocabulary
 from pitcast.intake.files.book import Book
 from pitcast.intake.readers.facts import Facts, _facts_of
 from pitcast.intake.readers.listing import Reading, read_listing
 from pitcast.intake.readers.records import read_digs, read_repairs
-from pitcast.intake.readers.thickness import _open_sheets, read_thickness
+from pitcast.intake.readers.thickness import read_thickness
 from pitcast.intake.readers.wastage import read_wastage
 from pitcast.jobs._inquiry import Inquiry, Keys, inquire
 from pitcast.study.plant import Circuit, Fleet, ThicknessSource, WastageSource
@@ -26,8 +26,8 @@ from pitcast.study.sources import ListingSource, Source
 from pitcast.surveys import Survey
 
 _ANY_WALL_MM = 10.0
-_ANY_MINIMUM = "1 mm"
-"""Stand-ins for keys that the user has yet to fill in, so that a file can be read through to its other questions."""
+"""Stands in for a key that the user has yet to fill in, so that a file can be read through to its other questions."""
+_OF_A_LINE = {"distance", "offset", "joint", "joint_length", "length", "width", "clock", "depth", "surface"}
 
 
 @dataclass(frozen=True)
@@ -69,21 +69,17 @@ def _inputs_in(file: Path) -> list[Input]:
     }
     roles = {name: _role_of(header) for name, header in filled.items()}
     found = [Input(role, file, {"sheet": name} if len(book.names) > 1 else {}) for name, role in roles.items() if role]
-    if found:
-        return found
-    with suppress(InputError):
-        table = _open_sheets(ThicknessSource(file=str(file)), Path(), "", None)[0]
-        if table.header.meanings & {"thickness", "minimum", "nominal"}:
-            return [Input("circuits", file, {})]
-    return [_by_its_fault(file)]
+    is_of_a_line = any(len(header.meanings & _OF_A_LINE) >= 3 for header in filled.values())
+    return found or [Input(_role_by_trial(file, ("run",) if is_of_a_line else ("fleets", "circuits", "run")), file, {})]
 
 
-def _by_its_fault(file: Path) -> Input:
-    """Of a file that is plainly nothing. A question shows which reader got furthest."""
-    for role in ("fleets", "circuits", "run"):
-        found = inquire(lambda keys, role=role: _reader(role, [])(file, keys), {})  # type: ignore[misc]
-        if found.reading or found.questions:
-            return Input(role, file, {})
+def _role_by_trial(file: Path, roles: tuple[str, ...]) -> str:
+    """The first reader that finds its header in the file."""
+    for role in roles:
+        found = _inquired(Input(role, file, {}), [], lambda _: None)
+        lacks_its_column = any(each.is_open and each.path[0] == "columns" for each in found.questions)
+        if not isinstance(found.fault, NoHeaderError) and (role == "run" or not lacks_its_column):
+            return role
     raise found.fault or InputError(f"{file}: is no listing, dig sheet or file of readings.")
 
 
@@ -111,9 +107,7 @@ def _reader(role: str, surveys: list[Survey]) -> Callable[[Path, Keys], Reading]
         if role == "run":
             return read_listing(ListingSource(**given), key=file.name, wall_mm=_ANY_WALL_MM)
         if role == "circuits":
-            return read_thickness(
-                Circuit.model_validate({"readings": ThicknessSource(**given), "minimum": _ANY_MINIMUM}), key=file.name
-            )
+            return read_thickness(Circuit.model_validate({"readings": ThicknessSource(**given)}), key=file.name)
         if role == "fleets":
             return read_wastage(Fleet.model_validate({"surveys": WastageSource(**given)}), key=file.name)
         if not surveys:

@@ -51,6 +51,8 @@ class Course:
     total: int | None = None
     messages: list[str] = field(default_factory=list)
     """Those that the workflow itself had for the user."""
+    warnings: list[str] = field(default_factory=list)
+    """Of the study as a whole, from before the first job."""
     exit_code: int = 0
     _due: dict[str, dict[str, Any]] = field(default_factory=dict)
     _by_id: dict[int, DueJob] = field(default_factory=dict)
@@ -64,6 +66,8 @@ class Course:
             self.jobs.append(self._by_id[event["id"]])
         elif event["event"] == "failed" and event["id"] in self._by_id:
             self.failed.append(self._by_id[event["id"]])
+        elif event["event"] == "warning":
+            self.warnings.append(event["message"])
         elif event["event"] == "progress":
             self.done = event["done"]
             self.total = event["total"]

@@ -10,7 +10,7 @@ from pitcast.intake.columns.table import Table
 from pitcast.intake.files.cells import column_letter
 from pitcast.intake.readers.listing import Reading
 from pitcast.jobs._inquiry import inquire_of
-from pitcast.jobs._whole_line import cross_check
+from pitcast.jobs._whole_line import warnings_of
 from pitcast.jobs.inputs import _inputs
 from pitcast.study._cross_checks import check_calendar
 from pitcast.study.load import load_study
@@ -54,10 +54,10 @@ def _check_subject(study: Study, name: str, folder: Path) -> tuple[list[InputErr
             noted += _show(given.key, [*describe(found.reading), *at_a_glance(found.reading)], found.noted + late)
     line = study.subjects[name]
     if isinstance(line, Line):
-        with notes.collect() as whole:
-            cross_check(name, line, [survey for survey in surveys if survey.name in sure_runs])
+        whole = warnings_of(name, line, [survey for survey in surveys if survey.name in sure_runs])
+        with notes.collect() as late:
             check_calendar(f"lines.{name}", {f"runs.{run}.date": day for run, day in line.dates.items()}, date.today())
-        noted += _show(f"lines.{name}, as a whole", [], whole) if whole else []
+        noted += _show(f"lines.{name}, as a whole", [], whole + late) if whole or late else []
     return problems, noted
 
 

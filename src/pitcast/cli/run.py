@@ -91,6 +91,9 @@ def _follow(call: Call, caller: str, is_shown: bool) -> Course:
         task = bar.add_task("check the inputs", total=None)
 
         def watch(course: Course) -> None:
+            while course.warnings:
+                warning = course.warnings.pop(0)
+                print(f"Warning: {warning}\n" * (caller != "again"), end="", flush=True)
             for job in course.jobs:
                 tell(job)
             if course.jobs:

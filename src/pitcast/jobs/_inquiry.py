@@ -1,7 +1,8 @@
 """Finds all of a file's questions at once, by reading it again with a trial answer to each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from pitcast import notes
@@ -9,8 +10,10 @@ from pitcast.errors import InputError
 from pitcast.intake.columns._questions import Question, with_answer
 from pitcast.intake.files.book import _kept_open
 from pitcast.intake.readers.listing import Reading
-from pitcast.jobs.inputs import _Input
+from pitcast.jobs.inputs import _Input, _inputs
+from pitcast.study.settings import Study
 from pitcast.study.sources import ColumnHint
+from pitcast.surveys import Survey
 
 _MOST_READINGS = 30
 _MOST_CHOICES_TRIED = 5
@@ -76,6 +79,16 @@ def inquire_of(given: _Input) -> Inquiry:
         return given.read(source.model_copy(update=keys | {"columns": hints} | last_row))
 
     return inquire(read, own)
+
+
+def read_or_ask(study: Study, name: str, folder: Path, runs: Collection[str] | None) -> list[Survey]:
+    """Reads the runs named, or all of a subject's files, and stops at the first that has a fault or questions."""
+    surveys: list[Survey] = []
+    for given in _inputs(study, name, folder, surveys, runs):
+        found = inquire_of(given)
+        if found.questions or found.fault:
+            raise InputError("\n".join(map(str, found.questions or [found.fault])))
+    return surveys
 
 
 def _follows_from_a_trial(question: Question, earlier: list[Question]) -> bool:

@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
+from pitcast.jobs._whole_line import stored_surveys, warnings_of
 from pitcast.jobs.stored import read_notes, read_together
 from pitcast.report.markup import Pages
 from pitcast.report.results import LineResults
@@ -17,8 +20,10 @@ def line_results(
     """`given` is a study of one line."""
     study = parse_study(given)
     ((name, line),) = study.lines.items()
-    tables = {"matching": read_together(summaries), "notes": read_notes(notes)}
-    return LineResults(study, name, folder, tables, dict(zip(line.runs, listings, strict=True)))
+    paths = dict(zip(line.runs, listings, strict=True))
+    of_the_whole = pd.DataFrame(warnings_of(name, line, stored_surveys(line, paths)), columns=["level", "message"])
+    noted = pd.concat([of_the_whole.astype("str"), read_notes(notes)], ignore_index=True)
+    return LineResults(study, name, folder, {"matching": read_together(summaries), "notes": noted}, paths)
 
 
 def write_pages(pages: Pages, output: Any) -> None:

@@ -13,8 +13,10 @@ from pitcast.intake.columns._statements import (
     puts_off,
     read_statement,
 )
+from pitcast.intake.columns._words import REPAIRS, Ideas
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
+from pitcast.intake.columns.vocabulary import normalise
 
 _NO_CREDIT = "so it earns no credit as a repair"
 
@@ -117,5 +119,8 @@ def _unconfirmed_by(table: Table, field: Field, actions: pd.Series) -> Flags:
         return np.full(len(table), puts_off(field.header, "repair", words) and not is_named_in_study)
     if field.meaning not in (None, "comment", "kind", "action") or field.index in table.passed_over:
         return np.zeros(len(table), dtype=bool)
-    remarks = zip(column.strings(), actions.fillna(""), strict=True)
+    texts = pd.Series(column.strings())
+    if "coating" in normalise(field.header).split():  # "disbonded" there is not said of the repair
+        texts = texts.where(Ideas.of(column, table).has(*REPAIRS), "")
+    remarks = zip(texts, actions.fillna(""), strict=True)
     return np.array([bool(action) and puts_off(remark, action, words) for remark, action in remarks], dtype=bool)

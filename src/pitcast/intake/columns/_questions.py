@@ -8,6 +8,10 @@ from typing import Any
 from pitcast.errors import InputError
 
 
+class NoHeaderError(InputError):
+    """The file is not of the kind that it was opened as."""
+
+
 class Question(InputError):
     """`path` leads from `source_key`, which is the file's place in the study, to the key that answers it."""
 

@@ -78,7 +78,7 @@ def settle_sizes(table: Table, is_anomaly: Flags, joints: np.ndarray | None = No
     _find_joint_length(table, is_anomaly, joints)
     pass_over_coarse_sizes(table)
     for meaning in ("length", "width"):
-        fields = _believable(table, _contenders(table, meaning, is_anomaly))
+        fields = _as_reported(table, _believable(table, _contenders(table, meaning, is_anomaly)))
         require_agreement(table, fields, is_anomaly, PLAUSIBLE[meaning].units)
     for meaning in ("joint_length", "smys"):
         fields = _believable(table, _contenders(table, meaning, every)) if meaning != "smys" else _strengths(table)
@@ -116,7 +116,20 @@ def settle_depths(table: Table) -> None:
             pass_over(table, field, "it is a prediction")
     fields = table.candidates("depth") + table.candidates("remaining_wall")
     fields = narrowed(table, fields, lambda field: holds_numbers(table, field), "it holds no numbers")
-    _without_lesser(table, fields)
+    _as_reported(table, _without_lesser(table, fields))
+
+
+def _as_reported(table: Table, fields: list[Field]) -> list[Field]:
+    """In a listing, a size that says it is the tool's own beats one that someone has reworked."""
+    reported = [field for field in fields if "tool" in field.ideas and not field.unknown]
+    reworked = [field for field in fields if reported and field.unknown and all(map(str.isalpha, field.unknown))]
+    for field in reworked:
+        pass_over(table, field, f"{reported[0].label} is the tool's own")
+        notes.warn(
+            f"{table.sheet.place}: {reported[0].label} is used, and not {field.label}. To use that, set "
+            f"{table.key}.columns.{field.meaning}."
+        )
+    return [field for field in fields if field not in reworked]
 
 
 def find_remaining_wall(table: Table) -> None:
@@ -146,7 +159,7 @@ def require_agreement(
     if len(fields) < 2:
         _leave_only(table, fields)
         return
-    first, *rivals = sorted(fields, key=lambda field: (unit_of(table, field) is None, -field.fit))
+    first, *rivals = sorted(fields, key=lambda field: (coarseness(table, field), -field.fit))
     kept = [first]
     for rival in rivals:
         if not agree(table, first, rival, rows, units, slack):
@@ -156,6 +169,12 @@ def require_agreement(
         else:
             pass_over(table, rival, f"it repeats {first.label}")
     _leave_only(table, kept)
+
+
+def coarseness(table: Table, field: Field) -> float:
+    """Its rounding in mm, MPa or percent; infinite if it names no unit. Of columns that agree the finest is read."""
+    unit = unit_of(table, field)
+    return rounding_step(values_of(table, field)) * _FACTORS[unit] if unit in _FACTORS else np.inf
 
 
 def agree(table: Table, first: Field, rival: Field, rows: Flags, units: tuple[str, ...], slack: float = 0.0) -> bool:
@@ -306,8 +325,12 @@ def _settle_distance(table: Table) -> None:
         finest = max(min(steps[field] for field in fields), _SAME_PLACE_MM)
         fields = narrowed(table, fields, lambda field: steps[field] <= finest, "another gives it more finely")
     else:
-        stations = [field for field in fields if "station" in field.ideas]
-        fields = narrowed(table, fields, lambda field: field not in stations, "it is the surveyed station")
+        stations = [field for field in fields if "station" in field.ideas and not field.ideas & {"tool", "odometer"}]
+        if any(
+            field.ideas & {"odometer", "distance", "tool"} and not field.unknown
+            for field in set(fields) - set(stations)
+        ):
+            fields = narrowed(table, fields, lambda field: field not in stations, "it is the surveyed station")
         for station in (field for field in stations if field not in fields):
             notes.assume(
                 f"{table.sheet.place}: distances are those of {fields[0].label}, not of {station.label}, which "

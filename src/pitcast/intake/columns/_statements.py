@@ -112,7 +112,8 @@ def read_statement(text: str, vocabulary: Vocabulary, is_action: bool, written_i
     is_understood = any(
         clause.repair or clause.features & {"doubt", "none"} or clause.says - {"harmless", "link"} for clause in clauses
     )
-    is_doubtful = len(finished) < len(named) or is_put_off
+    is_obscure = is_action and repair is None and any(each.has_strange_word and not each.is_negated for each in clauses)
+    is_doubtful = len(finished) < len(named) or is_put_off or is_obscure
     denies_repair = repair in (None, "recoat") and _denies_strength(clauses)
     return Statement(repair, year, is_doubtful, is_understood or "?" in text, denies_repair)
 

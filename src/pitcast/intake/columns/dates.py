@@ -147,21 +147,28 @@ def _in_each_order(table: Table, field: Field, exact: bool) -> list[np.ndarray]:
 
 
 def _settle_date(table: Table, fields: list[Field]) -> None:
-    """Of several columns of dates, one that says it is of the work beats one whose words are not known."""
+    """Of several columns of dates, the one that says it is of the measurement. The others must be close to it, unless
+    their headers say less."""
     fields = narrowed(
         table, fields, lambda field: _holds_dates(table, sample(table, field), True).any(), "it holds no dates"
     )
     fields = narrowed(table, fields, lambda field: "earlier" not in field.ideas, "it is of an earlier inspection")
-    fields = narrowed(table, fields, lambda field: not field.unknown, "it is the date of something else")
     if len(fields) < 2:
         return
-    is_of_the_work = any(field.ideas & {"field", "action"} and not field.unknown for field in fields)
-    first = max(fields, key=lambda field: (table.column(field).filled.all(), field.fit))
+    first = max(fields, key=lambda field: (_standing(field), table.column(field).filled.all(), field.fit))
     own = _in_each_order(table, first, exact=False)
     for rival in (field for field in fields if field != first):
-        apart = [np.abs(days - others) > _SAME_VISIT for days in own for others in _in_each_order(table, rival, False)]
-        is_lesser = is_of_the_work and not rival.ideas & {"field", "action"}
-        if all(each.any() for each in apart) and not is_lesser:
+        gaps = [np.abs(days - others) for days in own for others in _in_each_order(table, rival, exact=False)]
+        if all((each > _SAME_VISIT).any() for each in gaps) and _standing(rival) == _standing(first):
             problem = f"{first.label} and {rival.label} could both be the date, and differ"
             raise table._ask_between(problem, "date", [first, rival])
+        if all((each > np.timedelta64(0, "D")).any() for each in gaps):
+            notes.assume(f"{table.sheet.place}: the date is that of {first.label}, not of {rival.label}.")
     table.fields[first.index] = replace(first, fit=max(field.fit for field in fields) + 1)
+
+
+def _standing(field: Field) -> int:
+    """How surely a header says that its date is that of the measurement."""
+    if field.unknown:
+        return 0
+    return 3 if field.ideas & {"field", "reading"} else 2 if field.ideas & {"run", "action", "status"} else 1

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pitcast.errors import InputError
-from pitcast.intake.columns._questions import Question
+from pitcast.intake.columns._questions import NoHeaderError, Question
 from pitcast.intake.columns.header import (
     SEARCHED_ROWS,
     Field,
@@ -64,7 +64,7 @@ def _open_tables(
     found = {name: header for name, header in headers.items() if header}
     names = [name for name, header in found.items() if _has_records(book.sheet(name), header)] or list(found)
     if not names:
-        raise InputError(
+        raise NoHeaderError(
             f"{book.place}: no row is a header that names {wanted}. Add a header row, or name the columns in "
             f"{key}.columns."
         )

@@ -91,6 +91,8 @@ def understand(index: int, header: str, vocabulary: Vocabulary) -> Field:
     wording = vocabulary.headers.read(header)
     ideas = frozenset(idea for idea in wording.ideas if idea != "filler" and not idea.startswith("unit "))
     is_a_length = any(idea[5:] in ("mm", "in") for idea in wording.ideas)
+    if "circumferential" in ideas and ideas <= {"circumferential", "position"} and "unit degrees" in wording.ideas:
+        ideas |= {"clock"}
     if len(ideas) > 1 or not is_a_length or wording.unknown:  # "Axial (in)" is a length, and "Axial position" is not
         ideas -= {"axial", "circumferential"}
     if "earlier" in ideas and not ideas & {"weld", "joint"}:  # "previous" is of a place only beside these

@@ -1,12 +1,12 @@
 # How the headers of circuits', sensors' and fleets' readings are understood. The words are laid over those of vocabulary.yaml.
 
 header_words:
-  tml: [tml, cml, cmp, tmp, point, pt, spot, repere, punto, ponto, messstelle, messpunkt, точк*]
+  tml: [tml, cml, cmp, tmp, point, pt, spot, sensor, repere, punto, ponto, messstelle, messpunkt, точк*]
   circuit: [circuit, line, pipeline, equipment, equip, eqp, asset, system, loop, tag, vessel id, drawing, dwg, iso, isometric, circuito,
     linea, linha, equipo, equipamento, ligne, equipement, leitung, anlage, линия, трубопровод*]
   reading: [tmeas, tact, reading, readings, rdg, medicion, medicao, releve, ut, thickness reading, measurement, measurements, lectura, leitura, messwert*, замер*]
   minimum: [min, minimum, lowest, low, least, tmin, t min, required, req, reqd, treq, retirement, retire, limit, allowable, minimo,
-    mawt, mat, renewal thickness, discard, limite, retiro, minima, mini, mindest*, отбраков*, мин, минимальн*]
+    ret, mawt, mat, renewal thickness, discard, limite, retiro, minima, mini, mindest*, отбраков*, мин, минимальн*]
   required: [required, mawt, mat, renewal thickness, discard, limite, retiro, calcul, req, reqd, treq, retirement, retire, limit, allowable, tmin, t min, requerid*, requis*, admisible,
     admissivel, admissible, zulassig*, mindest*, отбраков*]
   original: [original, orig, initial, design, install*, as built, commission*, in service, mise en service, serv]
@@ -36,7 +36,7 @@ circuit:
     allows: [wall, reading, remaining, field, earlier, upstream, minimum, run]
   quadrant: {needs: [[quadrant], [clock]], allows: [position]}
   component: {needs: [[component], [kind]], allows: [kind, joint]}
-  location: {needs: [[tml], [position], [component, number], [number]], allows: [number, position, kind, reading, wall, field]}
+  location: {needs: [[tml], [position], [component, number], [number]], allows: [number, position, kind, reading, wall, field, run]}
   circuit: {needs: [[circuit]], allows: [number, kind]}
   unit: {needs: [[unit]], allows: [wall]}
   comment: {needs: [[comment]], allows: []}

@@ -6,7 +6,7 @@ import numpy as np
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake.columns._questions import Question
+from pitcast.intake.columns._questions import NoHeaderError, Question
 from pitcast.intake.columns.header import SEARCHED_ROWS, Header, apply_hints, find_header, understand
 from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import Vocabulary
@@ -85,7 +85,7 @@ def open_table(
     header = find_header(sheet, vocabulary, source.columns)
     _require_upright(sheet, header, vocabulary)
     if header is None:
-        raise InputError(
+        raise NoHeaderError(
             f"{sheet.place}: none of rows 1 to {min(len(sheet), SEARCHED_ROWS)} is a header that names a distance, "
             f"a depth or the like. Add a header row, name the columns in {key}.columns, or add the words to a `vocabulary` file."
         )

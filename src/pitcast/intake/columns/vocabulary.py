@@ -123,7 +123,8 @@ class Vocabulary:
         """The unit that a cell's suffix, a cell of a row of units or a study's hint names."""
         text = {'"': "in", "''": "in", "'": "ft", "º": "deg"}.get(text.strip(" []()"), text)
         wording = self.units.read(text)
-        is_unit = wording.ideas and set(wording.unknown) <= {"wt", "t", "wall", "of", "nwt"}
+        is_a_share = bool({"%", "fraction"} & set(wording.ideas))  # "% WT" is a unit, and "WT (mm)" a header
+        is_unit = wording.ideas and set(wording.unknown) <= ({"wt", "t", "wall", "of", "nwt"} if is_a_share else set())
         return wording.ideas[-1] if is_unit else None
 
 

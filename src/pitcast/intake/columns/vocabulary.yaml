@@ -6,7 +6,7 @@
 
 header_words:
   distance: [distance, dist, distancia, distanz, entfernung, entf, abstand, abst, расстояни*, расст, дистанци*, удален*]
-  odometer: [odometer, odo, odom, odometro, odometre, odometric*, hodometro, log, logdistanz, wheel count, wheelcount,
+  odometer: [odometer, odo, odom, odometro, odometre, odometric*, hodometro, log, logdistanz, wheel count, wheelcount, footage,
     absolute, abs, absolut*, absolue, cumulative, acumulada, cumulee, registro, registrada, wegstrecke,
     from launcher, from launch, одометр*, абсолютн*, абс, от камеры, от камеры пуска, от камеры запуска]
   station: [chainage, station, stationing, sta, stn, kp, pk, mp, milepost, mile post, km post, kilometre post, kilometer post,
@@ -65,10 +65,10 @@ header_words:
     stand, erledigt, статус, состояние, выполнен*]
   run: [run, inspection, inspected, survey, ili, corrida, inspeccion, inspecao, passage, lauf, inspektion, molchung, прогон*,
     инспекци*, пропуск*]
-  date: [date, dated, timestamp, datetime, fecha, data, datum, дата]
-  action: [action, final repair, sleeve, wrap, disposition, remedy, repair, repaired, remediation, mitigation, accion, reparacion, acao, reparo, reparation, massnahme,
+  date: [date, dates, evaluation date, assessment date, test date, prufdatum, dated, timestamp, datetime, fecha, data, datum, дата]
+  action: [action, final disposition, final repair, sleeve, wrap, disposition, remedy, repair, repaired, remediation, mitigation, accion, reparacion, acao, reparo, reparation, massnahme,
     reparatur, действие, ремонт*]
-  field: [field, examination, exam, exposed, dig, dug, measured, meas, actual, nde, ndt, ut, paut, found, excavation, ditch, bellhole, gauge, gage, laser,
+  field: [field, findings, evaluation date, assessment date, test date, prufdatum, examination, exam, exposed, dig, dug, measured, meas, actual, nde, ndt, ut, paut, found, excavation, ditch, bellhole, gauge, gage, laser,
     scan, verified, verification, manual, campo, medid*, excavacion, escavacao, terrain,
     mesure*, fouille, feld, gemessen*, aufgrabung, фактическ*, факт, измеренн*, шурф*]
   start: [start, begin, beginning, inicio, inicial, desde, debut, anfang, beginn, начал*]
@@ -110,13 +110,13 @@ header_words:
     variance, bias, rank, score, risk, probability, confidence, certainty, strength, safe, psafe, rpr, fpr, factor, previst*,
     pronostic*, prognos*, прогноз*, diferencia, diferenca, ecart, abweichung, differenz, отклонени*, допустим*, tasa, taxa,
     vida, vie, ресурс]
-  other: [cal, calibration, concrete, insulation, aislamiento, isolamento, calorifuge, hca, modified date, date modified, created, updated, entered, printed, issued, report date, ovality, spiral, cover, burial, trench, soil, water, agm, marker, valve, velocity, speed, temperature, temp,
+  other: [backfill*, verfull*, cal, calibration, concrete, insulation, aislamiento, isolamento, calorifuge, hca, modified date, date modified, created, updated, entered, printed, issued, report date, ovality, spiral, cover, burial, trench, soil, water, agm, marker, valve, velocity, speed, temperature, temp,
     dimension class, dimension classification, pof class, per, count, coating, bend, crack, casing, volume, tapada,
     couverture, uberdeckung, залегани*, маркер*, репер*, скорост*]
   # These two count only in a header that has no other idea.
   axial: [axial, ax]
   circumferential: [circumferential, circ]
-  filler: [current, atual, aktuell*, taken, as, site, was, of, the, at, on, in, a, al, de, del, do, da, du, la, le, el, en, em, der, des, zur, zum, point, punto, ponto,
+  filler: [sub, current, atual, aktuell*, taken, as, site, was, of, the, at, on, in, a, al, de, del, do, da, du, la, le, el, en, em, der, des, zur, zum, point, punto, ponto,
     axial, axiale, circumferential, circ, circunferencial, circonferentielle, reference, ref, local, outside, outer,
     value, dimensions, dimension, size, sizes, geometry, details, upper, or, pressure, asme, min, minimum,
     specified, metal, по, на, в, поперечн*, кольцев*, сварн*]
@@ -267,7 +267,7 @@ units:
   km: [km, км]
   in: [in, inch, inches, ins, pulg, pulgadas, pol, polegadas, pouces, zoll, дюйм*]
   mils: [mil, mils, thou]
-  ft: [ft, feet, foot, pies, pes, pieds, фут*]
+  ft: [ft, footage, feet, foot, pies, pes, pieds, фут*]
   mi: [mi, mile, miles]
   degrees: [deg, degree, degrees, grados, graus, degres, grad, град*]
   hours: [h, hr, hrs, hour, hours, horas, heures, std, hh mm, h mm, hh mm ss, h min, hr min, hrs mins, hh min, h m, hhmm,
@@ -357,7 +357,7 @@ feature_words:
 # The other words of a comment, an action or a status. A repair earns credit only if each word of its clause is one of
 # these or describes the anomaly, and none is a negation, `needed` or `undone`.
 statement_words:
-  done: [done, complete, completed, finished, close, closed, installed, fitted, applied, performed, executed, carried out,
+  done: [done, reinstated, complete, completed, finished, close, closed, installed, fitted, applied, performed, executed, carried out,
     under repair sleeve, under repair clamp, under repair wrap, in place, existing, under, underneath, beneath, covered, repaired, sleeved, wrapped, rewrapped, clamped, patched,
     recoated, coated, replaced, renewed, cut out, cutout, previous, prior, reparado, reparada, encamisado, encamisada, instalad*, recubiert*,
     reemplazad*, realizad*, ejecutad*, completad*, terminad*, bajo, revestid*, substituid*, trocad*, executad*,
@@ -408,7 +408,7 @@ statement_words:
     new sleeve, new joint, permanent*, successful*, pipe, section, spool, pup, area, feature, affecting, dig, excavation, field,
     site, year, work, action, operator, client, contractor, long, mm, m, ft, q, con, y, el, la, com, e, avec, et, le, mit,
     und, im, в, и, г, году, tipo, typ, тип, material, materiau, do, da, du, par, de, del, soldad*, soude*, geschweisst*, приварн*,
-    сварн*, стальн*, metalic*, acero, aco, acier, stahl, sectional, trecho, tramo, tubo, tube, troncon, rohr, участ*, труб*, renfort, reforco,
+    сварн*, стальн*, metalic*, acero, aco, acier, stahl, cylinder, sectional, trecho, tramo, tubo, tube, troncon, rohr, участ*, труб*, renfort, reforco,
     bandage, бандаж, катушк*, code, armor plate, armour plate, good, condition]
 
 # Cells that hold nothing.

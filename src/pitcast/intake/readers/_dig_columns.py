@@ -37,6 +37,10 @@ _CORRODED_WALL = 0.87
 def settle_record_columns(table: Table, surveys: list[Survey]) -> None:
     """Place, run, date and action, which digs and repairs both have."""
     for meaning in ("distance", "offset", "joint"):
+        is_the_tools = any("tool" in field.ideas and not field.unknown for field in table.candidates(meaning))
+        for field in table.candidates(meaning) if is_the_tools else ():
+            if "tool" not in field.ideas and "odometer" not in field.ideas:
+                pass_over(table, field, "another is on the tool's odometer")
         narrowed(
             table, table.candidates(meaning), lambda f: "field" not in f.ideas, "another is on the tool's odometer"
         )
@@ -103,7 +107,7 @@ def _ask_about_unnamed_actions(table: Table) -> None:
         problem = f"{field.label} names repairs, but its header does not say that they were made"
         if not share or puts_off(field.header, "repair", table.vocabulary):
             continue
-        if field.meaning is None and share > 0.5:
+        if field.meaning is None and share > 0.5 and "other" not in field.ideas:
             choices = [table._name_of(field), "none"]
             raise table._ask(
                 problem, ("columns", "action", "name"), "columns.action to it, or to none", choices, [field]

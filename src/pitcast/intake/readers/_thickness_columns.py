@@ -235,7 +235,7 @@ def _pass_over_derived(table: Table) -> None:
         to_the_left = _block_before(field, others)
         if any(_summarises(table, field, group) for group in (others, own_day, to_the_left) if len(group) > 1):
             pass_over(table, field, "it is worked out from the row's readings")
-    fields = sorted(table.candidates("thickness"), key=lambda field: (-field.fit, field.index))
+    fields = sorted(table.candidates("thickness"), key=lambda field: (_rivals.coarseness(table, field), -field.fit))
     for place, field in enumerate(fields):
         for other in fields[:place]:
             is_same = label_of(field.header, words) == label_of(other.header, words) or not {field, other} & set(headed)

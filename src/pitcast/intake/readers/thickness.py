@@ -15,12 +15,13 @@ from pitcast.intake.columns._evidence import (
     narrowed,
     pass_over,
     rounding_step,
+    sample,
     unknown_fields,
     values_of,
 )
 from pitcast.intake.columns._rivals import require_agreement
 from pitcast.intake.columns._title import thickness_in_title
-from pitcast.intake.columns.dates import _dated_part
+from pitcast.intake.columns.dates import _dated_part, _holds_dates
 from pitcast.intake.columns.grids import _ask_for_the_sheet, _only, _open_tables
 from pitcast.intake.columns.header import Field, Header
 from pitcast.intake.columns.measures import settle_unit
@@ -140,6 +141,9 @@ def _open_sheets(source: Source, folder: Path, key: str, vocabulary: Vocabulary 
 def _settle_limits(table: Table, names: pd.Series, readings_mm: Floats) -> None:
     """A limit belongs to the pipe, so one that changes with a location's readings is made from them."""
     every = np.ones(len(table), dtype=bool)
+    for field in table.candidates("nominal") + table.candidates("minimum"):
+        if not field.is_named and _holds_dates(table, sample(table, field)).any():  # "Installed"
+            table.reassign(field, None)
     least_mm = pd.DataFrame(readings_mm.T).min(axis=1)
     for field in (each for each in table.candidates("minimum") if not each.is_named):
         values = values_of(table, field)
