@@ -98,7 +98,7 @@ def understand(index: int, header: str, vocabulary: Vocabulary) -> Field:
     if "earlier" in ideas and not ideas & {"weld", "joint"}:  # "previous" is of a place only beside these
         ideas -= {"upstream"}
     # A remark in brackets, such as "(includes seamless pipe)", may be passed over.
-    remarks = [text for text in _BRACKETS.findall(header) if len(text.split()) > 3]
+    remarks = [text for text in _BRACKETS.findall(header) if len(text.split()) > 3 and "%" not in text]
     if remarks:
         return replace(understand(index, header.replace(remarks[0], ""), vocabulary), header=header)
     says_percent = "unit %" in wording.ideas and not ideas & {"depth", "loss", "remaining", "tolerance", "diameter"}

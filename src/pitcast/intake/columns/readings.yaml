@@ -1,7 +1,7 @@
 # How the headers of circuits', sensors' and fleets' readings are understood. The words are laid over those of vocabulary.yaml.
 
 header_words:
-  tml: [tml, cml, cmp, tmp, point, pt, spot, sensor, repere, punto, ponto, messstelle, messpunkt, точк*]
+  tml: [tml, cml, cmp, tmp, point, pt, spot, feature ref, feature id, sensor, repere, punto, ponto, messstelle, messpunkt, точк*]
   circuit: [circuit, line, pipeline, equipment, equip, eqp, asset, system, loop, tag, vessel id, drawing, dwg, iso, isometric, circuito,
     linea, linha, equipo, equipamento, ligne, equipement, leitung, anlage, линия, трубопровод*]
   reading: [tmeas, tact, reading, readings, rdg, medicion, medicao, releve, ut, thickness reading, measurement, measurements, lectura, leitura, messwert*, замер*]

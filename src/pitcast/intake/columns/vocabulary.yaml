@@ -24,7 +24,7 @@ header_words:
   length: [length, len, lgth, lng, l, longitud, long, largo, comprimento, comp, compr, longueur, lange, laenge, длина, дл,
     axial extent, axial size, longitudinal extent, extensao, extension axial, протяженност*]
   width: [width, wid, wdth, w, ancho, anchura, largura, larg, largeur, breite, ширина, шир, circumferential extent,
-    circ extent, circumferential length, circ length, circumferential size]
+    circ extent, circumferential length, circ length, circ len, circumferential size]
   depth: [depth, dep, dpth, d, d t, profundidad, profundidade, prof, profondeur, tiefe, глубин*, глуб]
   loss: [metal loss, wall loss, ml, wl, loss, corrosion, perdida, perdida de metal, perda, perda de metal, perte,
     perte de metal, materialverlust, metallverlust, verlust, потер*, потеря металла, потери металла]
@@ -68,7 +68,7 @@ header_words:
   date: [date, dates, evaluation date, assessment date, test date, prufdatum, dated, timestamp, datetime, fecha, data, datum, дата]
   action: [action, final disposition, final repair, sleeve, wrap, disposition, remedy, repair, repaired, remediation, mitigation, accion, reparacion, acao, reparo, reparation, massnahme,
     reparatur, действие, ремонт*]
-  field: [field, findings, evaluation date, assessment date, test date, prufdatum, examination, exam, exposed, dig, dug, measured, meas, actual, nde, ndt, ut, paut, found, excavation, ditch, bellhole, gauge, gage, laser,
+  field: [field, as per site, at site, examined, findings, evaluation date, assessment date, test date, prufdatum, examination, exam, exposed, dig, dug, measured, meas, actual, nde, ndt, ut, paut, found, excavation, ditch, bellhole, gauge, gage, laser,
     scan, verified, verification, manual, campo, medid*, excavacion, escavacao, terrain,
     mesure*, fouille, feld, gemessen*, aufgrabung, фактическ*, факт, измеренн*, шурф*]
   start: [start, begin, beginning, inicio, inicial, desde, debut, anfang, beginn, начал*]
@@ -116,7 +116,7 @@ header_words:
   # These two count only in a header that has no other idea.
   axial: [axial, ax]
   circumferential: [circumferential, circ]
-  filler: [sub, current, atual, aktuell*, taken, as, site, was, of, the, at, on, in, a, al, de, del, do, da, du, la, le, el, en, em, der, des, zur, zum, point, punto, ponto,
+  filler: [as per, sub, current, atual, aktuell*, taken, as, site, was, of, the, at, on, in, a, al, de, del, do, da, du, la, le, el, en, em, der, des, zur, zum, point, punto, ponto,
     axial, axiale, circumferential, circ, circunferencial, circonferentielle, reference, ref, local, outside, outer,
     value, dimensions, dimension, size, sizes, geometry, details, upper, or, pressure, asme, min, minimum,
     specified, metal, по, на, в, поперечн*, кольцев*, сварн*]
@@ -306,7 +306,7 @@ feature_words:
   gouge: [gouge, goug, mechanical damage, entalla, sulco, griffure, riefe, риска, задир]
   anomaly: [anomaly, anom, defect, indication, irregularity, anomalia, defecto, defeito, anomalie, defaut, fehler,
     аномали*, дефект*, gwan, lwan, swan]
-  sleeve: [sleeve*, petrosleeve, clamp, wslb, wsle, camisa, encamisado, manguito, abrazadera, refuerzo, media cana, bracadeira,
+  sleeve: [sleeve*, petrosleeve, clamp, epoxy filled shell, wslb, wsle, camisa, encamisado, manguito, abrazadera, refuerzo, media cana, bracadeira,
     luva, dupla calha, manchon*, manschette, stahlmanschette,
     muffe, муфт*]
   wrap: [wrap, wrapped, composite wrapping, composite, composite sleeve, clock spring, clockspring, cslb, csle, compuesto, envolvente,

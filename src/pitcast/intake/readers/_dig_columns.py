@@ -20,7 +20,7 @@ from pitcast.intake.columns._evidence import (
 )
 from pitcast.intake.columns._statements import puts_off, read_statement
 from pitcast.intake.columns._words import REPAIRS, Ideas
-from pitcast.intake.columns.dates import _find_dates, _settle_date
+from pitcast.intake.columns.dates import _find_dates, _in_each_order, _settle_date
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import normalise
@@ -30,6 +30,8 @@ from pitcast.units import MM_PER
 _SIZES = ("depth", "remaining_wall", "length", "width")
 _ENOUGH_TO_BE_A_COPY = 3
 """Field sizes that equal the tool's on so many rows are no chance."""
+_DAYS_OF_A_RUN = np.timedelta64(7, "D")
+"""No dig is made so soon after a run, whose report takes weeks."""
 _CORRODED_WALL = 0.87
 """Sound pipe is no thinner than this share of its nominal wall (API 5L)."""
 
@@ -51,8 +53,8 @@ def settle_record_columns(table: Table, surveys: list[Survey]) -> None:
     _rivals.settle_places(table)
     _settle_run(table, surveys)
     for field in table.candidates("date"):
-        is_the_tools = "tool" in field.ideas or ("run" in field.ideas and _is_a_runs_day(table, field, surveys))
-        if not field.is_named and is_the_tools and "field" not in field.ideas:
+        is_the_tools = "tool" in field.ideas and "field" not in field.ideas
+        if not field.is_named and (is_the_tools or _is_a_runs_day(table, field, surveys)):
             pass_over(table, field, "it is the day of the tool's run")
     _find_dates(table)
     fields = narrowed(
@@ -63,8 +65,13 @@ def settle_record_columns(table: Table, surveys: list[Survey]) -> None:
 
 
 def _is_a_runs_day(table: Table, field: Field, surveys: list[Survey]) -> bool:
-    """An "inspection date" is the tool's if it takes no more values than there are runs, and another date is given."""
-    return len(table.candidates("date")) > 1 and len(sample(table, field).distinct[0]) <= len(surveys)
+    """Whether every date of the column is within days of a run's, and another column gives dates."""
+    run_days = np.array([survey.date for survey in surveys], dtype="M8[D]")
+    for days in _in_each_order(table, field, exact=False) if len(table.candidates("date")) > 1 else ():
+        gaps = np.abs(days[~np.isnat(days), None] - run_days).min(axis=1)
+        if len(gaps) and (gaps <= _DAYS_OF_A_RUN).all():
+            return True
+    return False
 
 
 def _settle_run(table: Table, surveys: list[Survey]) -> None:

@@ -74,7 +74,7 @@ def find_thickness_header(sheet: Sheet, source: Source, key: str, words: Vocabul
                 units,
                 first - last,
             )
-            is_header = bool(meanings & {"location", "date"}) or bool(source.columns)
+            is_header = bool(meanings & {"location", "date", "nominal", "minimum"}) or bool(source.columns)
             if is_header and score > best_score:
                 best = Header(first + 1, last + 1, fields)
                 best_score = score

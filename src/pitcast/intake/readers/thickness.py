@@ -133,7 +133,8 @@ def _open_sheets(source: Source, folder: Path, key: str, vocabulary: Vocabulary 
 
     def header_of(sheet: Sheet) -> Header | None:
         header = find_thickness_header(sheet, source, key, words)
-        return header if header and "location" in header.meanings else None
+        meanings = header.meanings if header else set()
+        return header if "location" in meanings or {"date", "thickness"} <= meanings else None
 
     return _open_tables(source, folder, key, words, header_of, "the location and the thickness")
 
