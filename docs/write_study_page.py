@@ -5,7 +5,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from pitcast.study.criteria import Criterion
-from pitcast.study.plant import Circuit, Fleet
+from pitcast.study.plant import Circuit, Fleet, ThicknessSource
 from pitcast.study.settings import Burst, Growth, Line, Plan, Reliability, Segment, Study, Targets
 from pitcast.study.sources import ColumnHint, Run, Sensor
 from pitcast.study.variables import Variable, Variables
@@ -36,6 +36,7 @@ SECTIONS = {
     "`lines.<name>.runs.<name>`": Run,
     "An entry of `sensors`": Sensor,
     "`circuits.<name>`": Circuit,
+    "`circuits.<name>.readings`": ThicknessSource,
     "`fleets.<name>`": Fleet,
     "`columns.<meaning>`": ColumnHint,
     "An entry of `segments`": Segment,

@@ -161,7 +161,8 @@ SURVEYS = [("2015-05-20", 7.0), ("2015-05-20", 7.2), ("2020-11-17", 6.1), ("2020
 LAYOUTS = {
     "paired by words": "CML,Previous date,Current date,Previous thickness,Current thickness\n"
     "1,2015-05-20,2020-11-17,7.0,6.1\n2,2015-05-20,2020-11-17,7.2,6.4\n",
-    "paired by place": "CML,Reading,Date,Reading,Date\n1,7.0,2015-05-20,6.1,2020-11-17\n2,7.2,2015-05-20,6.4,2020-11-17\n",
+    "paired by place": "CML,Reading,Date,Reading,Date\n"
+    "1,7.0,2015-05-20,6.1,2020-11-17\n2,7.2,2015-05-20,6.4,2020-11-17\n",
     "quadrants under dates": ",2015-05-20,,,2020-11-17,,\nCML,N,S,Min,N,S,Min\n1,7.0,7.2,7.0,6.4,6.1,6.1\n",
     "dated minima": "CML,Min WT 2015-05-20,Min WT 2020-11-17,Loss\n1,7.0,6.1,0.9\n2,7.2,6.4,0.8\n",
     "with a forecast": "CML,2015-05-20,2020-11-17,Est. 2030\n1,7.0,6.1,4.6\n2,7.2,6.4,5.0\n",

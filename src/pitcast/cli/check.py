@@ -40,7 +40,7 @@ def _check_subject(study: Study, name: str, folder: Path) -> tuple[list[InputErr
     surveys: list[Survey] = []
     problems: list[InputError] = []
     noted: list[notes.Noted] = []
-    sure_runs = set()
+    sure_runs: set[str] = set()
     for given in _inputs(study, name, folder, surveys):
         is_a_run = isinstance(given.source, ListingSource)
         is_placed_on_trial = not is_a_run and len(sure_runs) < len(surveys)

@@ -97,9 +97,9 @@ def _line_text(runs: list[Input], records: list[Input], folder: Path) -> str:
     if not runs:
         rows += ["      first:", *_indented([f"file:    # {MARK}: the listing", no_date], 8)]
     for role in ("digs", "repairs"):
-        first, *more = [each for each in records if each.role == role] or [None]
-        rows += _indented(_source_rows(role, first, folder), 4) if first else []
-        for each in filter(None, more):
+        own_files = [each for each in records if each.role == role]
+        rows += _indented(_source_rows(role, own_files[0], folder), 4) if own_files else []
+        for each in own_files[1:]:
             rows.append(f"    # {MARK}: {quoted(each.file.name)} holds {role} too. Put them all in one sheet.")
     return "\n".join(rows) + "\n" + _OPTIONAL
 

@@ -36,7 +36,7 @@ class Inquiry:
 def inquire(
     read: Callable[[Keys], Reading], keys: Keys, ask: Callable[[Question], str | None] = lambda _: None
 ) -> Inquiry:
-    """`ask` may answer a question. A fault that follows a trial answer is not shown, since the trial may be its cause."""
+    """`ask` may answer a question. A fault that follows a trial answer is left out: the trial may be its cause."""
     found = Inquiry(keys)
     trial = keys
     untried: list[Keys] = []
@@ -86,8 +86,10 @@ def read_or_ask(study: Study, name: str, folder: Path, runs: Collection[str] | N
     surveys: list[Survey] = []
     for given in _inputs(study, name, folder, surveys, runs):
         found = inquire_of(given)
-        if found.questions or found.fault:
-            raise InputError("\n".join(map(str, found.questions or [found.fault])))
+        if found.fault:
+            raise found.fault
+        if found.questions:
+            raise InputError("\n".join(map(str, found.questions)))
     return surveys
 
 

@@ -110,7 +110,7 @@ def align_welds(older: Survey, newer: Survey) -> Alignment:
 def _by_joint_numbers(older: Survey, newer: Survey) -> Ints:
     """Pairs of welds with the same number, if a run lists no welds and the distances between the pairs bear them out.
 
-    Such a run shows only the joints that have anomalies, which may be too few or too far apart for their lengths to tell.
+    Such a run shows only the joints that have anomalies, which may be too few or far apart for lengths to tell.
     """
     nothing = np.empty((0, 2), dtype=int)
     if all((survey.listing["kind"] == "weld").any() for survey in (older, newer)):

@@ -19,6 +19,8 @@ from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import normalise
 
 _NO_CREDIT = "so it earns no credit as a repair"
+_OF_THE_ANOMALY = {"coating", "condition", "priority", "criteria", "criterion"}
+"""Under these headers, "disbonded" or "immediate" is not said of the repair."""
 
 
 def actions_of(table: Table, field: Field, dates: np.ndarray) -> pd.DataFrame:
@@ -120,7 +122,7 @@ def _unconfirmed_by(table: Table, field: Field, actions: pd.Series) -> Flags:
     if field.meaning not in (None, "comment", "kind", "action") or field.index in table.passed_over:
         return np.zeros(len(table), dtype=bool)
     texts = pd.Series(column.strings())
-    if "coating" in normalise(field.header).split():  # "disbonded" there is not said of the repair
+    if _OF_THE_ANOMALY & set(normalise(field.header).split()):
         texts = texts.where(Ideas.of(column, table).has(*REPAIRS), "")
     remarks = zip(texts, actions.fillna(""), strict=True)
     return np.array([bool(action) and puts_off(remark, action, words) for remark, action in remarks], dtype=bool)

@@ -1,4 +1,4 @@
-"""A second table under the first. It is read by its own header if that only reorders the columns; else it is a question."""
+"""A second table under the first. If its header does more than reorder the columns, it is a question."""
 
 import re
 from typing import TYPE_CHECKING

@@ -84,7 +84,7 @@ class Joints:
         return max((np.abs(ratio / each - 1) < _SAME_LENGTH for each in sorted(conversions)), key=np.sum)
 
     def false_welds(self, is_weld: Flags, name: Ints) -> Flags:
-        """Welds of a lesser name, such as an attachment's, that lie inside the joints between those of the usual one."""
+        """Welds of a lesser name, such as an attachment's, that lie inside the joints of the usual one."""
         false = np.zeros(len(is_weld), dtype=bool)
         names = pd.Series(name[is_weld]).value_counts().index[:_MOST_NAMES]
         if len(names) < 2:

@@ -208,9 +208,11 @@ def _require_few_unknown(table: Table, name: Words, is_deep: Flags, could_be_wel
         [np.nan_to_num(values_of(table, field)) != 0 for field in table.candidates("depth")], axis=0
     ).sum()
     if deep_names >= _MANY_NAMES and is_deep.sum() >= max(_MANY_ROWS, 0.5 * deep_rows):
-        rows, choices = is_deep, ("metal_loss", "manufacturing", "dent", "other")
+        rows = is_deep
+        choices = ["metal_loss", "manufacturing", "dent", "other"]
     elif could_be_weld.sum() >= max(_MANY_ROWS, 0.3 * len(table)):
-        rows, choices = could_be_weld, ("other", "weld")
+        rows = could_be_weld
+        choices = ["other", "weld"]
     else:
         return
     commonest = str(pd.Series(name.text.take(np.flatnonzero(rows)).strings()).mode()[0])

@@ -90,7 +90,7 @@ def _set_aside_non_records(table: "Table") -> None:
 
 
 def _keep_where(table: "Table", field: Field, header: str, wanted: str) -> None:
-    """A year also picks the dates of that year. Rows that leave the cell empty, as welds may, belong to every choice."""
+    """A year also picks the dates of that year. Rows that leave the cell empty, as welds may, are kept."""
     column = table.column(field)
     words = normalise(wanted)
     is_year = words.isdigit() and len(words) == 4

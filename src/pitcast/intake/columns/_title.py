@@ -15,7 +15,7 @@ _OF_ANOTHER_DAY = {"other", "derived", "original", "downstream", "upstream", "ea
 
 def _labelled_cells(table: Table) -> list[tuple[str, str]]:
     """From "Label: value" in one cell, or a label with its value in the next."""
-    pairs = []
+    pairs: list[tuple[str, str]] = []
     for row in table.sheet.top(table.header.first_row - 1):
         cells = [part.strip() for cell in row for part in re.split(r"(?<!\d):|=|\s{3,}", cell) if part.strip()]
         pairs += zip(["", *cells], cells, strict=False)

@@ -120,7 +120,7 @@ def read_end_m(table: Table, unit: str | None) -> Floats:
 def _read_end_offset_m(table: Table) -> Floats:
     """It has the start's unit unless it names its own, and the start's sign."""
     start = table.field("offset")
-    end_m = agreed(table, "end_offset", lambda field: _metres(table, field, start and start.unit, np.empty(0)))
+    end_m = agreed(table, "end_offset", lambda field: _metres(table, field, start.unit if start else None, np.empty(0)))
     return np.abs(end_m) if table.source.negative_offsets == "downstream" else end_m
 
 

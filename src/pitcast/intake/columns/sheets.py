@@ -87,7 +87,8 @@ def open_table(
     if header is None:
         raise NoHeaderError(
             f"{sheet.place}: none of rows 1 to {min(len(sheet), SEARCHED_ROWS)} is a header that names a distance, "
-            f"a depth or the like. Add a header row, name the columns in {key}.columns, or add the words to a `vocabulary` file."
+            f"a depth or the like. Add a header row, name the columns in {key}.columns, or add the words to a "
+            "`vocabulary` file."
         )
     table = Table(sheet, apply_hints(header, source.columns, vocabulary, sheet.place, key), source, key, vocabulary)
     if len(table):

@@ -68,7 +68,7 @@ header_words:
   date: [date, dates, evaluation date, assessment date, test date, prufdatum, dated, timestamp, datetime, fecha, data, datum, дата]
   action: [action, final disposition, final repair, sleeve, wrap, disposition, remedy, repair, repaired, remediation, mitigation, accion, reparacion, acao, reparo, reparation, massnahme,
     reparatur, действие, ремонт*]
-  field: [field, as per site, at site, examined, findings, evaluation date, assessment date, test date, prufdatum, examination, exam, exposed, dig, dug, measured, meas, actual, nde, ndt, ut, paut, found, excavation, ditch, bellhole, gauge, gage, laser,
+  field: [field, observed, as per site, at site, examined, findings, evaluation date, assessment date, test date, prufdatum, examination, exam, exposed, dig, dug, measured, meas, actual, nde, ndt, ut, paut, found, excavation, ditch, bellhole, gauge, gage, laser,
     scan, verified, verification, manual, campo, medid*, excavacion, escavacao, terrain,
     mesure*, fouille, feld, gemessen*, aufgrabung, фактическ*, факт, измеренн*, шурф*]
   start: [start, begin, beginning, inicio, inicial, desde, debut, anfang, beginn, начал*]

@@ -1,7 +1,7 @@
 """What an xlsx sheet shows that its values do not: percentages, errors and formulas that were never calculated.
 
-The library that reads the values gives none of these, and lays a sheet out as a full grid. So the sheet's XML is scanned
-first, and stray cells far from the table are taken out of a copy in memory.
+The library that reads the values gives none of these, and lays a sheet out as a full grid. So the sheet's XML is
+scanned first, and stray cells far from the table are taken out of a copy in memory.
 """
 
 import io

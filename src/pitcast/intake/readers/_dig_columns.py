@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pitcast import notes
-from pitcast.intake.columns import _rivals
+from pitcast.intake.columns import _place_rivals, _rivals, _size_rivals
 from pitcast.intake.columns._evidence import (
     holds_yes_or_no,
     narrowed,
@@ -46,11 +46,13 @@ def settle_record_columns(table: Table, surveys: list[Survey]) -> None:
         narrowed(
             table, table.candidates(meaning), lambda f: "field" not in f.ideas, "another is on the tool's odometer"
         )
-    is_from_a_weld = table.field("offset") and (table.field("joint") or table.field("weld_distance"))
+    offset = table.field("offset")
+    has_a_weld = table.field("joint") or table.field("weld_distance")
+    is_from_a_weld = offset and has_a_weld and table.column(offset).filled.all()
     for field in table.candidates("distance") if is_from_a_weld else ():
-        if "station" in field.ideas and not field.is_named and table.column(is_from_a_weld).filled.all():
+        if "station" in field.ideas and not field.is_named:
             pass_over(table, field, "the weld and the offset place it on the tool's odometer")
-    _rivals.settle_places(table)
+    _place_rivals.settle_places(table)
     _settle_run(table, surveys)
     for field in table.candidates("date"):
         is_the_tools = "tool" in field.ideas and "field" not in field.ideas
@@ -132,8 +134,8 @@ def _kind_of(table: Table, text: str) -> str:
 
 def pass_over_the_tools_sizes(table: Table) -> None:
     """By their headers. A column for the field's size counts even while it is empty."""
-    _rivals.settle_depths(table)
-    _rivals.pass_over_coarse_sizes(table)
+    _size_rivals.settle_depths(table)
+    _size_rivals.pass_over_coarse_sizes(table)
     for meaning in _SIZES:
         has_the_fields = any(
             f.meaning == meaning and "field" in f.ideas and "tool" not in f.ideas for f in table.fields
@@ -190,7 +192,7 @@ def _is_a_copy(table: Table, field: Field, listed: np.ndarray, wall_mm: np.ndarr
 def _find_remaining_wall(table: Table, listed_mm: np.ndarray) -> None:
     """A "wall" that is well under the listing's was measured at the pit."""
     for field in table.candidates("wall"):
-        share = _rivals.wall_mm_of(table, field) / listed_mm
+        share = _size_rivals.wall_mm_of(table, field) / listed_mm
         share = share[np.isfinite(share)]
         if field.is_named or "nominal" in field.ideas or not len(share) or np.median(share) > _CORRODED_WALL:
             continue

@@ -47,8 +47,8 @@ def require_one_run(table: Table, is_anomaly: Flags) -> None:
             raise table._ask(problem, ("where", table._name_of(field)), answer, choices, [field])
         if is_dated and "other" not in field.ideas and not _follows_joints(table, labels):
             notes.warn(
-                f"{table.sheet.place}: {field.label} is not used, but takes several years ({notes.listed(choices)}). If "
-                f"they are different runs, set {table.key}.where to pick one."
+                f"{table.sheet.place}: {field.label} is not used, but takes several years ({notes.listed(choices)}). "
+                f"If they are different runs, set {table.key}.where to pick one."
             )
 
 

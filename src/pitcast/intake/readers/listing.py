@@ -9,12 +9,9 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake.columns import _rivals, depths, measures, positions, sheets
+from pitcast.intake.columns import _place_rivals, _size_rivals, depths, measures, positions, sheets
 from pitcast.intake.columns._evidence import pass_over
-from pitcast.intake.columns._girth_welds import Joints
-from pitcast.intake.columns._kinds import kind_fields, kinds_in
-from pitcast.intake.columns._questions import Question
-from pitcast.intake.columns._words import ANOMALIES, FITTINGS, Words
+from pitcast.intake.columns._words import ANOMALIES, FITTINGS
 from pitcast.intake.columns.clock import read_clock_deg
 from pitcast.intake.columns.features import read_features
 from pitcast.intake.columns.table import Table
@@ -23,6 +20,7 @@ from pitcast.intake.files.book import Book
 from pitcast.intake.readers import _extras, joints, oddities
 from pitcast.intake.readers._leftovers import warn_of_leftovers
 from pitcast.intake.readers._one_run import require_one_run
+from pitcast.intake.readers._weld_sheet import weld_tables
 from pitcast.intake.readers.members import cluster_rows
 from pitcast.study.sources import ListingSource
 from pitcast.units import MM_PER
@@ -63,9 +61,9 @@ def read_listing(
     records = _read_records(table)
     tables, own = [table], len(records)
     if source.weld_sheet or not (records["kind"] == "weld").any():
-        for weld_table, welds in _weld_lists(book, source, key, vocabulary):
-            tables.append(weld_table)
-            records = pd.concat([records, welds], ignore_index=True)
+        tables += weld_tables(book, source, key, vocabulary)
+        welds = [_read_records(each, is_weld_list=True) for each in tables[1:]]
+        records = pd.concat([records, *welds], ignore_index=True)
     joints._require_consistent_welds(records, table)
     records["distance_m"] = joints.place_by_joint(records, table.sheet.place).round(6)
     corrosion = records["kind"].isin(("metal_loss", "cluster")).to_numpy()
@@ -88,14 +86,14 @@ def _settle_columns(table: Table) -> None:
     """Leaves one column, or several that agree, for each meaning."""
     _extras.find_coordinates(table)
     positions.sort_out_places(table)
-    _rivals.settle_places(table)
-    _rivals.settle_depths(table)
-    _rivals.find_remaining_wall(table)
+    _place_rivals.settle_places(table)
+    _size_rivals.settle_depths(table)
+    _size_rivals.find_remaining_wall(table)
     _pass_over_field_sizes(table)
     has_depth = depths.has_depth(table)
     require_one_run(table, has_depth)
     numbers = pd.Series(positions.read_joint_numbers(table)).ffill()
-    _rivals.settle_sizes(table, has_depth, pd.factorize(numbers)[0] if numbers.notna().any() else None)
+    _size_rivals.settle_sizes(table, has_depth, pd.factorize(numbers)[0] if numbers.notna().any() else None)
 
 
 def _pass_over_field_sizes(table: Table) -> None:
@@ -111,59 +109,6 @@ def _pass_over_field_sizes(table: Table) -> None:
                     f"{table.sheet.place}: {field.label} seems to hold field measurements, which are not read from a "
                     "listing. List them in the line's `digs` file."
                 )
-
-
-def _weld_lists(
-    book: Book, source: ListingSource, key: str, vocabulary: Vocabulary
-) -> list[tuple[Table, pd.DataFrame]]:
-    """The sheet of this run's welds, if there is one, with its records."""
-    is_none = (source.weld_sheet or "").lower() == "none" and source.weld_sheet not in book.names
-    if is_none or (len(book.names) == 1 and not source.weld_sheet):
-        return []
-    # Units that the study sets hold for this sheet too; its headers and rows are its own.
-    units = {meaning: hint.model_copy(update={"name": None}) for meaning, hint in source.columns.items()}
-    own = source.model_copy(update={"columns": units, "ignore": [], "where": {}, "last_row": None})
-    names = [source.weld_sheet] if source.weld_sheet else sheets.sheets_that(sheets.is_weld_list, book, own, vocabulary)
-    if not source.weld_sheet:
-        names = [name for name in names if _lists_welds(book, name, own, vocabulary)]
-    if len(names) > 1:
-        choices = " or ".join(f'"{name}"' for name in names)
-        message = (
-            f"{book.place}: several sheets could hold this run's welds. Set {key}.weld_sheet to {choices}, or none."
-        )
-        raise Question(message, key, ["weld_sheet"], [*map(str, names), "none"])
-    tables = [sheets.open_table(book, name, own, key, vocabulary) for name in names]
-    for table in tables:
-        _settle_weld_columns(table)
-    return [(table, _read_records(table, is_weld_list=True)) for table in tables]
-
-
-def _settle_weld_columns(table: Table) -> None:
-    _extras.find_coordinates(table)
-    positions.sort_out_places(table)
-    if not table.field("joint_length") and (length := table.field("length")):
-        table.reassign(length, "joint_length")
-    _rivals.settle_places(table)
-    _rivals.settle_sizes(table, np.zeros(len(table), dtype=bool))
-
-
-def _lists_welds(book: Book, name: str | None, source: ListingSource, vocabulary: Vocabulary) -> bool:
-    """Its rows must be named as welds, or else have a joint number each and lie a joint apart."""
-    with notes.collect():
-        try:
-            table = sheets.open_table(book, name, source, "", vocabulary)
-            positions.sort_out_places(table)
-            kinds = kinds_in(Words.of(table, kind_fields(table)).ideas)
-            found = Joints.of(table)
-        except InputError:
-            return True  # it is read again, and the fault is shown
-    if (~kinds.among("")).mean() > 0.5:
-        return bool(kinds.among("weld").sum() > max(1, 0.2 * len(table)))
-    is_counted_once = len(np.unique(found.number)) >= 0.8 * len(table) or (found.number < 0).all()
-    has_lengths = np.isfinite(found.length).mean() > 0.5
-    is_called_so = "weld" in vocabulary.headers.read(str(name)).ideas
-    is_evenly_spaced = found.are_a_joint_apart(np.ones(len(table), dtype=bool), least=3)
-    return is_counted_once and bool(has_lengths or is_called_so or is_evenly_spaced)
 
 
 def _read_records(table: Table, is_weld_list: bool = False) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.errors import InputError
-from pitcast.intake.columns import _rivals, depths, measures, positions, sheets
+from pitcast.intake.columns import _size_rivals, depths, measures, positions, sheets
 from pitcast.intake.columns._actions import actions_of, confirmed, doubted_digs, finished_by, without_patches
 from pitcast.intake.columns._evidence import narrowed
 from pitcast.intake.columns._rivals import require_agreement
@@ -47,7 +47,7 @@ def read_digs(
     _dig_columns.require_a_depth(table)
     every = np.ones(len(table), dtype=bool)
     narrowed(table, table.candidates("wall"), lambda field: "tool" not in field.ideas, "it is the tool's")
-    _rivals.settle_sizes(table, every)
+    _size_rivals.settle_sizes(table, every)
     dig_units.settle_size_units(table, nearest)
     wall_mm = measures.read_wall_mm(table)
     wall_mm = np.where(np.isnan(wall_mm), records.pop("listed_wall_mm"), wall_mm)

@@ -9,7 +9,8 @@ from pitcast import notes
 from pitcast.errors import InputError
 from pitcast.intake.columns import depths, sheets
 from pitcast.intake.columns._evidence import narrowed
-from pitcast.intake.columns._rivals import require_agreement, settle_depths
+from pitcast.intake.columns._rivals import require_agreement
+from pitcast.intake.columns._size_rivals import settle_depths
 from pitcast.intake.columns.dates import _settle_date, read_dates
 from pitcast.intake.columns.vocabulary import Vocabulary, load_vocabulary
 from pitcast.intake.files.book import Book

@@ -30,7 +30,8 @@ from pitcast.intake.columns.vocabulary import Vocabulary, load_vocabulary
 from pitcast.intake.files.cells import Sheet
 from pitcast.intake.readers._leftovers import warn_of_status
 from pitcast.intake.readers._location_names import plain_names, read_locations, told_apart
-from pitcast.intake.readers._thickness_columns import UNITS, find_readings, with_days
+from pitcast.intake.readers._thickness_columns import UNITS, find_readings
+from pitcast.intake.readers._thickness_days import with_days
 from pitcast.intake.readers._thickness_header import find_thickness_header, names_a_side
 from pitcast.intake.readers.listing import Reading
 from pitcast.intake.readers.locations import checked, completed, replacements, says_new, with_installation
