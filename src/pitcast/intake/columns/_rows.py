@@ -44,7 +44,11 @@ def _positions(table: "Table") -> list[Field]:
 def _is_located(table: "Table") -> Flags:
     joints = table.candidates("joint")[:1]
     if positions := _positions(table):
-        return np.any([np.isfinite(table.parsed(field).values) for field in positions + joints], axis=0)
+        is_located = np.zeros(len(table), dtype=bool)
+        for field in positions + joints:
+            if not is_located.all():
+                is_located |= np.isfinite(table.parsed(field).values)
+        return is_located
     return table.column(joints[0]).filled if joints else _counts(table) > 0  # joints may be named with letters
 
 

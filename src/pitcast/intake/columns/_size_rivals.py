@@ -150,19 +150,19 @@ def _find_joint_length(table: Table, is_anomaly: Flags, joints: np.ndarray | Non
         unit = unit_of(table, field)
         units = (unit,) if unit else ("m", "ft")
         is_long = any(usual.low <= np.median(given) * MM_PER[each] <= usual.high for each in units)
+        if not is_long:
+            continue
         on_anomalies = values[is_anomaly & (values > 0)]
         has_rival = len(table.candidates("length")) > 1
         is_steady = joints is not None and is_steady_within(np.where(is_anomaly, values, np.nan), joints)
         is_alike = len(on_anomalies) >= 5 and 0 < np.ptp(np.quantile(given, [0.25, 0.75])) < 0.1 * np.median(given)
         is_of_joints = (np.median(on_anomalies) > 0.5 * np.median(given) and unit) if len(on_anomalies) else has_rival
-        if is_long and (is_of_joints or (has_rival and (is_steady or is_alike))):
+        if is_of_joints or (has_rival and (is_steady or is_alike)):
             if table.field("joint_length"):
                 pass_over(table, field, "it is as long as a joint")
             else:
                 take_for(table, field, "joint_length")
-        elif (
-            is_long and is_alike and (is_steady or len(np.unique(on_anomalies.round())) < len(np.unique(on_anomalies)))
-        ):
+        elif is_alike and (is_steady or len(np.unique(on_anomalies.round())) < len(np.unique(on_anomalies))):
             problem = f"{field.label} holds what look like the lengths of joints, not of anomalies"
             raise table._ask_between(problem, "length", [field, *table._unread_numbers()])
 

@@ -76,7 +76,7 @@ def _varies_like_a_size(table: Table, field: Field) -> bool:
 
 
 def read_extras(table: Table, is_anomaly: Flags, diameter_mm: float | None) -> pd.DataFrame:
-    """The `COLUMNS`. Eastings and northings stay in the file's unit, which their reference system gives."""
+    """Those of `COLUMNS` that the table has. Eastings and northings stay in the file's unit."""
     readers: dict[str, tuple[str, Callable[[Field], Floats]]] = {
         "elevation_m": ("elevation", partial(_elevation_m, table)),
         "latitude": ("latitude", partial(_angle_deg, table)),
@@ -91,10 +91,12 @@ def read_extras(table: Table, is_anomaly: Flags, diameter_mm: float | None) -> p
         "vendor_erf": ("erf", partial(_plain, table)),
         **{f"vendor_{meaning}_mpa": (meaning, partial(_like, table, "pressure", MPA_PER)) for meaning in BURSTS},
     }
-    extras = pd.DataFrame({name: _optional(table, *reader) for name, reader in readers.items()})
-    extras["seam_distance_mm"] = extras["seam_distance_mm"].where(is_anomaly)
-    is_unplaced = (extras["latitude"] == 0) & (extras["longitude"] == 0)
-    extras.loc[is_unplaced, ["latitude", "longitude"]] = np.nan
+    present = {name: _optional(table, *reader) for name, reader in readers.items() if table.field(reader[0])}
+    extras = pd.DataFrame(present, index=range(len(table)))
+    if "seam_distance_mm" in extras:
+        extras["seam_distance_mm"] = extras["seam_distance_mm"].where(is_anomaly)
+    if "latitude" in extras and "longitude" in extras:
+        extras.loc[(extras["latitude"] == 0) & (extras["longitude"] == 0), ["latitude", "longitude"]] = np.nan
     return extras
 
 

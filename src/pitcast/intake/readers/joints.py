@@ -64,7 +64,9 @@ def _require_consistent_welds(records: pd.DataFrame, table: Table) -> None:
     """A long listing's welds and its joint numbers must be about as many."""
     is_weld = records["kind"] == "weld"
     welds = int(is_weld.sum())
-    numbers = records["joint_number"].nunique()
+    labels, distinct = pd.factorize(records["joint_number"])
+    numbers = len(distinct)
+    of_welds = labels[is_weld.to_numpy() & (labels >= 0)]
     joint = table.field("joint")
     if joint is None or joint.is_named or not welds or max(welds, numbers) < _MANY_JOINTS:
         return
@@ -76,7 +78,7 @@ def _require_consistent_welds(records: pd.DataFrame, table: Table) -> None:
             "set columns.joint to none"
         )
         raise table._ask(problem, ("kinds", name), answer, ["other"], [joint])
-    if 2 * records["joint_number"][is_weld].nunique() < records["joint_number"][is_weld].count():
+    if 2 * np.count_nonzero(np.bincount(of_welds)) < len(of_welds):
         problem = f"{welds:,} rows are girth welds, but {joint.label} has only {numbers:,} joint numbers"
         answer = "columns.joint to the column that numbers the joints, or to none; or say in `kinds` which are no welds"
         raise table._ask(problem, ("columns", "joint", "name"), answer, ["none", table._name_of(joint)], [joint])

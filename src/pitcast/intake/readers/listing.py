@@ -92,8 +92,15 @@ def _settle_columns(table: Table) -> None:
     _pass_over_field_sizes(table)
     has_depth = depths.has_depth(table)
     require_one_run(table, has_depth)
-    numbers = pd.Series(positions.read_joint_numbers(table)).ffill()
-    _size_rivals.settle_sizes(table, has_depth, pd.factorize(numbers)[0] if numbers.notna().any() else None)
+    _size_rivals.settle_sizes(table, has_depth, _joint_labels(table))
+
+
+def _joint_labels(table: Table) -> np.ndarray | None:
+    """A number may stand only on its joint's first row."""
+    if (field := table.field("joint")) is None:
+        return None
+    column = table.column(field)
+    return column.distinct[1][np.maximum.accumulate(np.where(column.filled, np.arange(len(table)), 0))]
 
 
 def _pass_over_field_sizes(table: Table) -> None:
@@ -140,7 +147,9 @@ def _read_records(table: Table, is_weld_list: bool = False) -> pd.DataFrame:
 def _add_extras(records: pd.DataFrame, tables: list[Table], diameter_mm: float | None) -> None:
     is_anomaly = np.split(records["kind"].isin(ANOMALIES).to_numpy(), [len(tables[0])])
     extras = [_extras.read_extras(table, own, diameter_mm) for table, own in zip(tables, is_anomaly, strict=False)]
-    records[list(_extras.COLUMNS)] = pd.concat(extras, ignore_index=True)
+    present = pd.concat(extras, ignore_index=True)
+    for name in _extras.COLUMNS:
+        records[name] = present.get(name, np.nan)
     is_weld = records["kind"] == "weld"
     # On a girth weld's row the clock position is that of the next pipe's seam (POF).
     records["seam_clock_deg"] = records["seam_clock_deg"].fillna(records["clock_deg"].where(is_weld))

@@ -77,9 +77,10 @@ def _check_joints(listing: pd.DataFrame, file: str) -> None:
 def _require_a_sound_wall(listing: pd.DataFrame, table: Table) -> None:
     """A wall that thins just as its anomaly deepens is the wall that remains."""
     field = table.field("wall")
-    sized = listing[listing["kind"].isin(("metal_loss", "cluster")) & (listing["depth_pct"] > 0)]
-    if field is None or field.is_named or sized["listed_wall_mm"].nunique() < _ENOUGH_WALLS:
+    if field is None or field.is_named or listing["listed_wall_mm"].nunique() < _ENOUGH_WALLS:
         return
+    is_sized = listing["kind"].isin(("metal_loss", "cluster")) & (listing["depth_pct"] > 0)
+    sized = listing.loc[is_sized, ["listed_wall_mm", "depth_pct"]]
     whole_mm = sized["listed_wall_mm"] / (1 - sized["depth_pct"].clip(upper=99) / 100)
     is_alike = (whole_mm / whole_mm.median() - 1).abs() < 0.03
     if is_alike.mean() > 0.7 and sized["listed_wall_mm"][is_alike].nunique() >= _ENOUGH_WALLS:
