@@ -35,4 +35,5 @@ example: $(INSTALLED)
 $(INSTALLED): pyproject.toml envs/requirements.txt
 	"$(PYTHON)" -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint envs/requirements.txt --editable '.[test]'
+	$(BIN)/python -m compileall -q src
 	@touch $@

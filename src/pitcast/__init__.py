@@ -1,5 +1,9 @@
 """pitcast turns a pipeline's in-line inspection spreadsheets into a dig plan."""
 
+from pitcast._start import before_imports as _before_imports
+
 __version__ = "0.1.0"
 FORMAT_VERSION = 1
 """Of the stored results."""
+
+_before_imports()

@@ -24,6 +24,7 @@ _NEW_NAMES = {
 }
 
 _RETIRED = {
+    "pitcast.calibration.static": ("science", "compare_tools"),
     "pitcast.cli.transcript": ("workflow", "Job", "STARTED", "STEPS", "jobs_in", "what_would_run"),
     "pitcast.jobs.folder": ("workflow", "origin_stamp", "remove_stale"),
     "pitcast.matching.repairs": ("science", "repairs_over"),

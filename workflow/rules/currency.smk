@@ -8,7 +8,7 @@ from snakemake.settings.types import DeploymentMethod
 
 from pitcast.jobs._environment import pinned_versions
 from pitcast.jobs._imports import reach
-from pitcast.jobs._made_from import IS_MISSING, NO_RESULT, OTHER_INPUTS, UPSTREAM, Cause, MadeFrom, installed_version, why_due
+from pitcast.jobs._made_from import NO_RESULT, OTHER_INPUTS, UPSTREAM, Cause, MadeFrom, installed_version, why_due
 from pitcast.jobs._remembered import remembered_checksum
 from pitcast.jobs.fingerprints import _checksum_now, code_fingerprint
 
@@ -68,7 +68,7 @@ def is_due(rule, **job):
         cause = Cause(OTHER_INPUTS)
     if cause:
         workflow.dag.forcefiles.add(record)
-    if cause and cause.words.endswith(IS_MISSING) and not workflow.dryrun:
+    if cause and cause.is_deleted and not workflow.dryrun:
         hold_places(outputs.values())
     event = {"event": "judged", "rule": rule, "wildcards": job, "cause": cause and asdict(cause), "log": filled_in(own.log[0], job)}
     if CALLER != "snakemake" or (cause and cause.words not in (NO_RESULT, UPSTREAM)):

@@ -13,7 +13,8 @@ with recorded_job(snakemake):
         for name, path in zip(params.sensors, given.effects, strict=True)
     ]
     defects = read_table(given.defects)
-    outlook, unlisted, population = pass_on(*read_growth(given.growth), read_table(given.population), defects, effects)
+    fitted, fitted_unlisted = read_growth(given.growth)
+    outlook, unlisted, population = pass_on(fitted, fitted_unlisted, read_table(given.population), defects, effects)
     is_here = sensed["joint"].isin(read_table(given.joints, segment=[params.segment])["joint"])
     outlook = _with_finds(outlook, effects, sensed["defect"][is_here & ~sensed["defect"].isin(defects["defect"])])
     write_groups(SegmentGrowth(outlook, population, None, unlisted).to_groups(), output.posterior)

@@ -8,6 +8,8 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.arrays import Floats, overlapping
+from pitcast.calibration.static import StaticEvidence, _compared
+from pitcast.calibration.tools import Specification
 from pitcast.growth.outlook import Outlook
 from pitcast.matching._credit import Stretches
 from pitcast.matching._field import add_digs
@@ -107,3 +109,10 @@ def decide(
     by_criteria = derating.by_criteria(on_due, policy.criteria, decisions._days_to_wait(policy))
     risks = decisions._Risks(*chances, tables["joints"], tables["population"], units, of_segment, seed)
     return decisions._completed(plan, by_criteria, risks, policy)
+
+
+def compare_tools(
+    evidence: StaticEvidence, runs: list[Specification], centre: Floats, root: Floats
+) -> tuple[Floats, Floats]:
+    """Updates a normal prior on the free parameters (flattened), given as its mean and a root of its covariance."""
+    return _compared(evidence, runs, centre, root)[:2]

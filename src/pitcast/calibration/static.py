@@ -9,6 +9,7 @@ from scipy.linalg import block_diag
 from scipy.special import expit, ndtr
 
 from pitcast import notes
+from pitcast._released import retired
 from pitcast.arrays import Floats, normal_density
 from pitcast.calibration.evidence import by_run
 from pitcast.calibration.laplace import posterior_draws
@@ -52,17 +53,13 @@ def static_evidence(histories: pd.DataFrame, stopped_on: pd.Series, runs: list[S
     return StaticEvidence(reported[kept], scatter[kept], 1 - holds[kept])
 
 
-def compare_tools(
-    evidence: StaticEvidence, runs: list[Specification], centre: Floats, root: Floats
-) -> tuple[Floats, Floats]:
-    """Updates a normal prior on the free parameters (flattened), given as its mean and a root of its covariance."""
-    return _compared(evidence, runs, centre, root)[:2]
-
-
 def _compared(
     evidence: StaticEvidence, runs: list[Specification], centre: Floats, root: Floats
 ) -> tuple[Floats, Floats, bool]:
-    """As `compare_tools`, and whether the fit converged."""
+    """Updates a normal prior on the free parameters (flattened), given as its mean and a root of its covariance.
+
+    Gives the same two of the posterior, and whether the fit converged.
+    """
     if not len(evidence.wrong):
         return centre, root, True
     cuts, count = np.array([run.cut_pct for run in runs]), len(centre)
@@ -110,3 +107,6 @@ def _log_likelihoods(evidence: StaticEvidence, cuts: Floats, parameters: Floats)
     alike = together.sum(axis=1) / (listed.sum(axis=1) + 1e-300)
     right = (1 - evidence.wrong) * expit(-parameters[-1])
     return np.log(right * alike + (1 - right) * apart + 1e-300)
+
+
+__getattr__ = retired(__name__)

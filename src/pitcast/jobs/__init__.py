@@ -7,9 +7,9 @@ import sys
 import threading
 import time
 
+from pitcast._start import PARENT
+
 _SET_PARENT_DEATH_SIGNAL = 1
-_PARENT = "PITCAST_PARENT_PID"
-"""Names the process that this one must not outlive. A shell or a launcher may stand between the two."""
 _SECONDS_BETWEEN_LOOKS = 0.2
 STAGES = ("intake", "match", "calibrate", "classify", "growth", "reliability", "plan", "report")
 ERROR_MARK = "pitcast error: "
@@ -24,13 +24,13 @@ def end_with_parent() -> None:
     """Or what a killed run had started would work on, with no lock. Linux can be asked to see to it at once."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
-    if parent := os.environ.get(_PARENT):
+    if parent := os.environ.get(PARENT):
         threading.Thread(target=_exit_after, args=(int(parent),), daemon=True).start()
 
 
 def _become_parent() -> None:
     """Of the processes that are started from now on."""
-    os.environ[_PARENT] = str(os.getpid())
+    os.environ[PARENT] = str(os.getpid())
 
 
 def _exit_after(pid: int) -> None:

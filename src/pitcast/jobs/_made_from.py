@@ -18,7 +18,6 @@ from pitcast.jobs.fingerprints import _checksum_now
 NO_RESULT = "there is no result yet"
 UPSTREAM = "what it reads is redone"
 OTHER_INPUTS = "what it read has since been redone, or has left the study"
-IS_MISSING = "is missing"
 SETTING = "a setting has changed"
 USERS_FILE = "a file of yours has changed"
 
@@ -31,6 +30,8 @@ class Cause:
     """They follow "because"."""
     files: tuple[str, ...] = ()
     """Those of the user's that have changed."""
+    is_deleted: bool = False
+    """Whether all that is wrong is that a result is gone."""
 
 
 @dataclass(frozen=True)
@@ -121,5 +122,7 @@ def why_due(
         return Cause(SETTING)
     for name, path in outputs.items():
         if (checksum := result_checksum(Path(path), of_file)) != record.results.get(name):
-            return Cause(f"{path} {IS_MISSING}" if checksum is None else f"{path} was edited or cut short")
+            if checksum is None:
+                return Cause(f"{path} is missing", is_deleted=True)
+            return Cause(f"{path} was edited or cut short")
     return None

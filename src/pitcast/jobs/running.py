@@ -7,6 +7,7 @@ from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 
 from pitcast import notes
+from pitcast._start import after_imports
 from pitcast.errors import InputError
 from pitcast.jobs import end_with_parent, marked
 from pitcast.tables import write_json
@@ -16,6 +17,7 @@ from pitcast.tables import write_json
 def job(log: str, notes_file: str | None = None) -> Iterator[None]:
     """Keeps the job's notes for the report, and sends the libraries' own warnings and any failure to its log."""
     end_with_parent()
+    after_imports()
     with Path(log).open("w", encoding="utf-8") as stream, redirect_stderr(stream), notes.collect() as found:
         try:
             yield

@@ -24,7 +24,8 @@ def joint_views(results: LineResults, most: int) -> dict[str, dict[str, Any]]:
     status = results["defects"].set_index("defect")["status"]
     boxes = readings.join(joints[["start_m", "length_m"]].add_prefix("joint_"), on="joint").join(status, on="defect")
     boxes = boxes.sort_values("depth_pct", ascending=False, kind="stable").groupby("joint").head(_MOST_BOXES)
-    length_m, runs = boxes["joint_length_m"].clip(lower=0.1), pd.Index(list(line.runs))
+    length_m = boxes["joint_length_m"].clip(lower=0.1)
+    runs = pd.Index(list(line.runs))
     height = (
         (boxes["width_mm"].fillna(0) / mm_per_degree(line.diameter_mm) / 360)
         .clip(upper=1)
