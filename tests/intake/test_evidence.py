@@ -61,7 +61,8 @@ def test_a_negation_is_read_in_every_column(tmp_path, column, text, meaning, val
     [
         ("Steel", ["K52", "K60"], "grade"),
         ("Status", ["Open", "Repaired"], "status or repairs"),
-        ("In dent?", ["Y", "N"], "in a dent"),
+        ("Interaction", ["LSW", "-"], "on a weld"),
+        ("Re (N/mm2)", [415, 290], "yield strength"),
         ("Diepte gecorrigeerd (%)", [35, 41], "could be the anomalies' depth"),
     ],
 )
@@ -164,6 +165,10 @@ LAYOUTS = {
     "paired by place": "CML,Reading,Date,Reading,Date\n"
     "1,7.0,2015-05-20,6.1,2020-11-17\n2,7.2,2015-05-20,6.4,2020-11-17\n",
     "quadrants under dates": ",2015-05-20,,,2020-11-17,,\nCML,N,S,Min,N,S,Min\n1,7.0,7.2,7.0,6.4,6.1,6.1\n",
+    "lettered quadrants": "CML,Date,Observed thickness (mm) W,Observed thickness (mm) N\n"
+    "1,2015-05-20,7.0,7.2\n1,2020-11-17,6.1,6.4\n",
+    "units in some cells": "CML,Date,Top,Bottom (mm)\n1,2015-05-20,7.0 mm,7.2\n1,2020-11-17,6.1 mm,6.4\n",
+    "a row of limits": "CML,2015-05-20,2020-11-17\n1,7.0,6.1\n2,7.2,6.4\nAverage,7.1,6.25\n",
     "dated minima": "CML,Min WT 2015-05-20,Min WT 2020-11-17,Loss\n1,7.0,6.1,0.9\n2,7.2,6.4,0.8\n",
     "with a forecast": "CML,2015-05-20,2020-11-17,Est. 2030\n1,7.0,6.1,4.6\n2,7.2,6.4,5.0\n",
     "numbered rows": "No.,Location,Date,Thickness\n1,A,2015-05-20,7.0\n2,B,2015-05-20,7.2\n"
@@ -223,3 +228,68 @@ def test_a_layout_that_is_not_read_is_refused_with_its_cause(tmp_path, kind, tex
     (tmp_path / "odd.csv").write_text(text)
     with pytest.raises(InputError, match=words):
         clean.read(tmp_path, kind, "odd.csv")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "action"),
+    [
+        ("Cancelled", "Yes", "none"),
+        ("Cancelled", "No", "sleeve"),
+        ("Installed", "N", "none"),
+        ("Installed", "Y", "sleeve"),
+        ("Removed on", "2023-01-20", "none"),
+        ("Coating condition", "disbonded", "sleeve"),
+    ],
+)
+def test_a_ticked_column_can_withhold_a_repairs_credit(tmp_path, header, cell, action):
+    frame = pd.DataFrame({"Start (m)": [120.0], "End (m)": [121.0], "Action": ["sleeve"], header: [cell]})
+    assert clean.read(tmp_path, "repairs", frame)[0]["action"].fillna("none").tolist() == [action]
+
+
+@pytest.mark.parametrize(
+    ("text", "actions"),
+    [
+        ("Proposed repairs,,\nStart (m),End (m),Action\n120,121,sleeve\n", ["none"]),
+        ("Start (m),End (m),Action\n120,121,sleeve\nPLANNED,,\n130,131,sleeve\n", ["sleeve", "none"]),
+        ("Joint,Action,Sleeve length (m)\n20,sleeve,0.5\n", ["none"]),
+    ],
+)
+def test_a_repair_that_is_planned_or_unplaced_earns_nothing(tmp_path, text, actions):
+    (tmp_path / "repairs.csv").write_text(text)
+    assert clean.read(tmp_path, "repairs", "repairs.csv")[0]["action"].fillna("none").tolist() == actions
+
+
+@pytest.mark.parametrize("header", ["Wall (%)", "Measured wall (%)", "Intact wall (%)"])
+def test_a_share_of_the_wall_is_not_taken_for_a_depth(tmp_path, header):
+    frame = clean.listing()
+    frame[header] = 100 - frame.pop("Depth (%)")
+    with pytest.raises(Question, match=r"columns: \{remaining_wall: \{name:"):
+        clean.read(tmp_path, "listing", frame)
+
+
+def test_an_anomaly_under_a_repair_is_still_metal_loss_and_a_tick_flags_it(tmp_path):
+    frame = clean.listing().assign(**{"In dent?": "N"})
+    frame.loc[1, ["Feature", "In dent?"]] = ["Defect under clamp", "Y"]
+    found, _ = clean.read(tmp_path, "listing", frame)
+    assert found.loc[1, "kind"] == "metal_loss"
+    assert found.index[found["said_in_dent"]].tolist() == [1]
+
+
+def test_a_change_of_unit_part_way_down_is_a_warning(tmp_path):
+    frame = clean.listing(40)
+    frame.loc[90:, "Depth (%)"] *= 0.0953
+    assert "Has the unit changed?" in clean.read(tmp_path, "listing", frame)[1]
+
+
+def test_a_unit_in_the_title_is_not_overruled_by_the_values(tmp_path):
+    frame = clean.listing().rename(columns={"Length (mm)": "Length"})
+    (tmp_path / "run.csv").write_text("All dimensions in cm\n" + frame.to_csv(index=False))
+    with pytest.raises(Question, match="the sheet speaks of cm"):
+        clean.read(tmp_path, "listing", "run.csv")
+
+
+@pytest.mark.parametrize("start", ["", "about 5"])
+def test_a_repair_with_an_end_and_no_start_does_not_reach_back_to_the_weld(tmp_path, start):
+    frame = pd.DataFrame({"Joint": [20, 30], "Start (m)": [start, 1.25], "End (m)": [6.0, 2.5], "Action": "sleeve"})
+    with pytest.raises(InputError, match="row 2: no distance"):
+        clean.read(tmp_path, "repairs", frame)

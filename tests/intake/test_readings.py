@@ -159,3 +159,26 @@ def test_a_workbook_that_counts_days_from_1904_and_merges_its_locations(tmp_path
             sheet.write_row(row, int(row == 2), values[int(row == 2) :])
     found = read_thickness(Circuit(readings="tml.xlsx", **KEYS), tmp_path).records
     assert list(zip(found["location"], found["date"].astype(str), found["thickness_mm"], strict=True)) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Age,0-0.5,0.5-1,>1\n10,20,10,7\n", "class of depth with no end"),
+        ("Age,Depth (mm),Plates\n10,0.25,40\n10,0.75,9\n", "columns.count"),
+    ],
+)
+def test_no_count_of_wastage_is_lost(tmp_path, text, words):
+    (tmp_path / "fleet.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        read_wastage(Fleet(surveys="fleet.csv"), tmp_path)
+
+
+def test_wastage_in_percent_is_of_the_original_thickness(tmp_path):
+    (tmp_path / "fleet.csv").write_text("Age,Original thickness (mm),Diminution (%)\n10,12,5\n15,20,10\n")
+    assert read_wastage(Fleet(surveys="fleet.csv"), tmp_path).records["depth_mm"].tolist() == [0.6, 2.0]
+
+
+def test_two_probes_in_one_file_are_a_question(tmp_path):
+    with pytest.raises(InputError, match=r"where: \{Probe: A\}"):
+        sensed(tmp_path, "Date,Probe,Thickness (mm)", ["A,6.9", "B,6.5"])

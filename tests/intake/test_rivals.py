@@ -50,7 +50,7 @@ def each(make, *headers):
 ADDED = {
     "listing": {
         **each(like("Depth (%)", 0.3), "Depth 2015 (%)", "Corrected depth (%)", "Prior Depth (%)", "Max Depth (%)"),
-        **each(like("Depth (%)", 0.3), "Zxq depth", "Avg Depth (%)", "Field Depth (%)", "Metal Loss (%)", "% WT"),
+        **each(like("Depth (%)", 0.3), "Final depth", "Avg Depth (%)", "Field Depth (%)", "Metal Loss (%)", "% WT"),
         **each(of("Depth (%)", shift=2), "Predicted Depth (%)", "Depth 2030 (%)", "Peak Depth (%)"),
         **each(like("Depth (%)", 0.3, 2), "Depth (mils)", "Remaining wall (%)"),
         **each(anything(0.8, 2.5), "Depth of cover (m)", "Burial Depth (m)", "Depth (m)", "Growth rate (mm/yr)", "ERF"),

@@ -78,9 +78,12 @@ def _role_by_trial(file: Path, roles: tuple[str, ...]) -> str:
     for role in roles:
         found = _inquired(Input(role, file, {}), [], lambda _: None)
         lacks_its_column = any(each.is_open and each.path[0] == "columns" for each in found.questions)
-        if not isinstance(found.fault, NoHeaderError) and (role == "run" or not lacks_its_column):
+        if not isinstance(found.fault, NoHeaderError) and (len(roles) == 1 or not lacks_its_column):
             return role
-    raise found.fault or InputError(f"{file}: is no listing, dig sheet or file of readings.")
+    raise found.fault or InputError(
+        f"{file}: is not plainly a listing, a sheet of digs or repairs, or a circuit's or fleet's readings. Leave "
+        "it out, and name it in the study afterwards; a sensor's file goes under a line's `sensors`."
+    )
 
 
 def _role_of(header: Header) -> str | None:

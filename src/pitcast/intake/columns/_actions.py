@@ -5,6 +5,7 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.arrays import Flags
+from pitcast.intake.columns._evidence import NO, YES, holds_numbers, holds_yes_or_no
 from pitcast.intake.columns._statements import (
     doubts_the_dig,
     is_done,
@@ -106,12 +107,47 @@ def confirmed(table: Table, actions: pd.Series) -> pd.Series:
             table.used.setdefault(field.index, "status")
             notes.warn(f"{table.at(lacking)}: by {field.label} the work is not plainly finished, {_NO_CREDIT}.")
         is_refuted |= lacking
-    return actions.mask(is_refuted)
+    if (is_headed := _under_a_heading_of_plans(table) & is_claimed).any():
+        notes.warn(
+            f"{table.at(is_headed)}: by the title or heading above, the work is not plainly finished, {_NO_CREDIT}."
+        )
+    return actions.mask(is_refuted | is_headed)
+
+
+def _under_a_heading_of_plans(table: Table) -> Flags:
+    """As under the title "Proposed repairs", or a row that says only "PLANNED"."""
+    words = table.vocabulary
+    titles = [cell for row in table.sheet.top(table.header.first_row - 1) for cell in row]
+    of_repairs = [
+        title for title in titles if set(REPAIRS) & set(words.features.read(title).ideas) and ":" not in title
+    ]
+    is_planned = np.full(len(table), any(puts_off(title, "repair", words) for title in of_repairs))
+    for row in table.unused.get("no position", ()):
+        heading = " ".join(column.cell(row - 1) for column in table.sheet.columns)
+        is_planned[table.rows > row] = puts_off(heading, "repair", words)
+    return is_planned
+
+
+def _ticked_against(table: Table, field: Field) -> Flags | None:
+    """By a column such as "Cancelled" or "Installed (Y/N)"; None if it is no such column."""
+    says = set(table.vocabulary._statements.read(field.header).ideas)
+    column = table.column(field)
+    is_short = len(field.header.split()) <= 3 and "coating" not in says
+    if "gone" in says and is_short and not holds_numbers(table, field):
+        return column.filled & ~column.translate(lambda text: normalise(text) in NO, bool)  # "Removed on"
+    if not says & {"undone", "done"} or not holds_yes_or_no(table, field):
+        return None
+    says_yes = column.translate(lambda text: normalise(text) in YES, bool)
+    return says_yes if "undone" in says else ~says_yes
 
 
 def _unconfirmed_by(table: Table, field: Field, actions: pd.Series) -> Flags:
     words = table.vocabulary
     column = table.column(field)
+    if field.index not in table.passed_over and field.meaning in (None, "status", "date"):
+        ticked = _ticked_against(table, field)
+        if ticked is not None:
+            return ticked
     if field.meaning == "status":
         return ~table.text(field).translate(lambda text: is_done(text, words), bool)
     if field.meaning == "date" and "status" in field.ideas:  # "Date completed", left empty

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from pitcast import notes
 from pitcast.arrays import Flags
-from pitcast.intake.columns.header import UNITS_OF, Field, understand
+from pitcast.intake.columns.header import UNITS_OF, Field, is_row_of_units, understand
 from pitcast.intake.columns.vocabulary import normalise
 from pitcast.intake.files.cells import Column
 
@@ -33,6 +33,8 @@ def under_one_header(table: "Table", suspect: Flags, is_repeat: Flags) -> tuple[
     rows = np.flatnonzero(suspect & ~is_repeat & (counts >= 2))[:_MOST_HEADERS]
     cells = zip(*(column.take(rows).shown.to_pylist() for column in columns), strict=True)
     headers = {int(row): texts for row, texts in zip(rows, cells, strict=True) if _is_header(table, texts)}
+    if 0 in headers and is_row_of_units(list(headers[0]), table.vocabulary):
+        del headers[0]
     is_header = np.isin(np.arange(len(table)), list(headers))
     block = np.cumsum(is_header | is_repeat) if headers else np.zeros(0)
     for row, texts in headers.items():
@@ -101,7 +103,7 @@ def _spliced(column: Column, other: Column | None, is_taken: Flags) -> Column:
     other = other or Column(pa.repeat("", len(column)))
     nothing = np.full(len(column), np.nan)
     stored = [nothing if each.stored is None else each.stored for each in (other, column)]
-    percent = [np.isfinite(nothing) if each.is_percent is None else each.is_percent for each in (other, column)]
+    units = ["" if each.units is None else each.units for each in (other, column)]
     return Column(
-        pc.if_else(is_taken, other.text, column.text), np.where(is_taken, *stored), np.where(is_taken, *percent)
+        pc.if_else(is_taken, other.text, column.text), np.where(is_taken, *stored), pc.if_else(is_taken, *units)
     )

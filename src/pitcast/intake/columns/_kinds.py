@@ -115,7 +115,8 @@ def read_kinds(table: Table, name: Words, comment: Words, has_depth: Flags, star
     if is_a_deep_weld.sum() > max(0.5 * kind.among("weld").sum(), 2) and not has_box[is_a_deep_weld].any():
         notes.warn(f"{table.at(is_a_deep_weld)}: girth welds with a depth but no size. The depth is not used.")
         is_a_deep_weld[:] = False
-    is_unsure = (kind.among("", "anomaly") & has_depth) | is_a_deep_weld
+    is_under_a_repair = kind.among("repair") & has_box & (name.ideas.has("anomaly") | _is_filled(table, "width"))
+    is_unsure = ((kind.among("", "anomaly") | is_under_a_repair) & has_depth) | is_a_deep_weld
     cautions = {
         "is no known name for an anomaly, but has a depth, so it is assessed as corrosion": is_unsure
         & name.text.filled,

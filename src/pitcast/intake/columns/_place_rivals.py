@@ -85,6 +85,7 @@ def _settle_joint(table: Table) -> None:
             table.reassign(field, None)
     fields = narrowed(table, table.candidates("joint"), has_digits, "it holds no joint numbers")
     fields = narrowed(table, fields, lambda field: len(sample(table, field).distinct[0]) > 1, "it never changes")
+    fields = narrowed(table, fields, lambda field: "number" in field.ideas or not field.unknown, "it is no number")
     fields = without_lesser(table, fields)
     most = max((table.column(field).filled.sum() for field in fields), default=0)
     fields = narrowed(table, fields, lambda field: 2 * table.column(field).filled.sum() > most, "it is mostly empty")

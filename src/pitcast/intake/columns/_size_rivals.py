@@ -68,6 +68,7 @@ def settle_sizes(table: Table, is_anomaly: Flags, joints: np.ndarray | None = No
 def pass_over_coarse_sizes(table: Table) -> None:
     """Beside a size in mm or inches, one in metres or feet is of a ditch, a sleeve or a joint."""
     for meaning in ("length", "width"):
+        narrowed(table, table.candidates(meaning), lambda field: not field.odd_unit, "its unit is not known")
         fields = [field for field in table.fields if field.meaning == meaning]
         if any(field.unit in ("mm", "in") and table.column(field).filled.any() for field in fields):
             for field in (each for each in fields if each.unit in ("m", "ft") and not each.ideas & {"feature", "loss"}):
@@ -86,7 +87,9 @@ def settle_depths(table: Table) -> None:
             pass_over(table, field, "it is a prediction")
     fields = table.candidates("depth") + table.candidates("remaining_wall")
     fields = narrowed(table, fields, lambda field: holds_numbers(table, field), "it holds no numbers")
-    _as_reported(table, without_lesser(table, fields))
+    for field in _as_reported(table, without_lesser(table, fields)):
+        if "earlier" in field.ideas:
+            notes.warn(f"{table.sheet.place}: {field.label} is the only depth, though it is headed as an earlier one.")
 
 
 def _as_reported(table: Table, fields: list[Field]) -> list[Field]:

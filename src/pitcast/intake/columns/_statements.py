@@ -20,7 +20,12 @@ _FITTINGS = frozenset({"casing", "tap", "tee", "valve", "fitting"})
 CLAUSE_END = re.compile(r"[;,:()\[\]|/\n]|\.(?=\s|$)|\s[-\u2013\u2014]+\s")
 _SERIAL_NUMBER = re.compile(r"(?:\b(?:no|nr|n[°º])\.?|#|№)\s*#?\s*\d+\w*", re.IGNORECASE)
 _YEAR = re.compile(r"(?<![\d#])(?:19[5-9]\d|20\d\d)(?!\d|[.,]\d+\s*(?:m|ft)\b|\s*(?:mm|m|ft|psi|kpa)\b)", re.IGNORECASE)
-_SHORT_YEAR = re.compile(r"(?<!\w)['\u2019](\d\d)\b")
+_SHORT_YEAR = re.compile(
+    r"(?:(?<!\w)['\u2019]|(?<=\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec))[-/]|(?<![\d/.-])(?:\d\d?/){1,2})"
+    r"(\d\d)\b(?![/-]\d| ?(?:in|\"))",
+    re.IGNORECASE,
+)
+"""As in '23, Oct-23 and 10/23."""
 _NOTHING = re.compile(r"(?<![\w.,:/+-])0(?![\w.,:/+-])|(?<=[:=])[\s\-\u2013\u2014]*$")
 """An answer of nought, a dash or nothing at all, as in "Repaired: -"."""
 _A_PART = re.compile(r"(?<![\d.,])\d\d?(?:[.,]\d+)?\s*%")
@@ -162,7 +167,7 @@ def _takes_back(other: _Clause, clause: _Clause) -> bool:
 
 def _clauses(text: str, vocabulary: Vocabulary) -> list[_Clause]:
     unnumbered = _SERIAL_NUMBER.sub(" ", text[:_LONGEST_TEXT])
-    whole_years = _SHORT_YEAR.sub(lambda year: f"{19 if year[1] >= '50' else 20}{year[1]}", unnumbered)
+    whole_years = _SHORT_YEAR.sub(lambda year: f" {19 if year[1] >= '50' else 20}{year[1]}", unnumbered)
     whole_dates = re.sub(r"(?<=\d)[/:](?=\d)", "-", _NOTHING.sub(" no", whole_years))
     return [_clause(part, vocabulary) for part in CLAUSE_END.split(whole_dates) if normalise(part)]
 

@@ -19,7 +19,7 @@ REPAIRS = ("cut_out", "wrap", "sleeve", "recoat", "repair")
 ANOMALIES = ("manufacturing", "dent", "crack", "gouge", "cluster", "metal_loss")
 FITTINGS = ("valve", "tee", "tap", "bend", "flange", "casing", "marker", "fitting")
 SURFACES = ("mid_wall", "internal", "external")
-_DENIABLE = frozenset({*ANOMALIES, *FITTINGS, *SURFACES, "corroding", "seam", "weld", "girth_weld"})
+_DENIABLE = frozenset({*ANOMALIES, *FITTINGS, *SURFACES, "anomaly", "corroding", "seam", "weld", "girth_weld"})
 
 
 @dataclass(frozen=True)

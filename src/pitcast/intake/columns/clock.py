@@ -39,6 +39,9 @@ def read_clock_deg(table: Table, needed: Flags) -> Floats:
 def _degrees_in(table: Table, field: Field, needed: Flags) -> Floats:
     column = table.text(field)
     clock_deg = Column(column.text).translate(_time_in_degrees, float)
+    if len(np.unique(clock_deg[clock_deg > 0])) >= 3 and np.nanmax(clock_deg) < 13 / 60 * _DEGREES_PER["hours"]:
+        notes.assume(f"{table.sheet.place}: {field.label} holds minutes and seconds, so 0:06:25 is read as 6:25.")
+        clock_deg *= 60
     rest = np.isnan(clock_deg) & column.filled
     table.used[field.index] = f"{field.meaning}, as h:mm"
     if rest.any():
@@ -47,6 +50,9 @@ def _degrees_in(table: Table, field: Field, needed: Flags) -> Floats:
         if rest.any():
             unit = unit or ("hours" if np.isfinite(clock_deg).sum() > rest.sum() else None)
             clock_deg[rest] = _number_in_degrees(table, field, np.where(rest, values, np.nan), unit)[rest]
+    if re.search(r"(counter|anti).?clock|\bccw\b|antihor|gegen.*uhr|против часов", field.header, re.IGNORECASE):
+        notes.assume(f"{table.sheet.place}: {field.label} runs counter-clockwise, and is turned round.")
+        clock_deg = -clock_deg
     return clock_deg.round(6) % 360
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 from pitcast import notes
 from pitcast.arrays import Flags, Floats
 from pitcast.intake.columns._actions import actions_of
+from pitcast.intake.columns._evidence import YES, holds_yes_or_no
 from pitcast.intake.columns._kinds import kind_fields, read_kinds
 from pitcast.intake.columns._statements import (
     kind_of_zone,
@@ -20,7 +21,7 @@ from pitcast.intake.columns._words import Ideas as Ideas
 from pitcast.intake.columns._words import Labels as Labels
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
-from pitcast.intake.columns.vocabulary import Vocabulary
+from pitcast.intake.columns.vocabulary import Vocabulary, normalise
 from pitcast.intake.files.cells import Column
 
 _SAID = {"dent": "said_in_dent", "seam": "said_on_seam", "weld": "said_on_girth_weld", "crack": "said_cracked"}
@@ -35,7 +36,7 @@ def read_features(table: Table, has_depth: Flags, starts_joint: Flags) -> tuple[
     kind = read_kinds(table, name, remark, has_depth, starts_joint)
     both = name.ideas | remark.ideas
     repair, repair_year, denies_repair = _repairs(table, name.text, remark.text, name.ideas, both, kind)
-    said = _surroundings(table, both, kind)
+    said = _surroundings(table, both | _ticked(table), kind)
     touches = Labels.of([""], np.zeros(len(table), dtype=int))
     for word in ("weld", "seam", "dent"):
         touches.put(said[_SAID[word]] & kind.among("metal_loss", "cluster"), word)
@@ -50,6 +51,20 @@ def read_features(table: Table, has_depth: Flags, starts_joint: Flags) -> tuple[
         "touches": touches.strings(),
     }
     return pd.DataFrame(columns | said), kind
+
+
+def _ticked(table: Table) -> Ideas:
+    """What columns such as "In dent (Y/N)" say yes to."""
+    ticked = Ideas([frozenset()], np.zeros(len(table), dtype=int))
+    for field in table.fields:
+        asked = table.vocabulary.features.read(field.header)
+        is_short = len(asked.unknown) <= 2 and "doubt" not in asked.ideas and field.index not in table.passed_over
+        if is_short and set(asked.ideas) & set(_SAID) and holds_yes_or_no(table, field):
+            table.reassign(field, None)
+            table.used[field.index] = "flag"
+            says_yes = table.column(field).translate(lambda text: normalise(text) in YES, int)
+            ticked |= Ideas([frozenset(), frozenset(asked.ideas) & {*_SAID, "girth_weld"}], says_yes)
+    return ticked
 
 
 def _surroundings(table: Table, both: Ideas, kind: Labels) -> dict[str, Flags]:
@@ -94,6 +109,10 @@ def _repairs(
     found = texts.merge(distinct.join(pd.DataFrame(reports, distinct.index, ["repair", "year", "denies"])), how="left")
     repair = Labels.of([""], np.zeros(len(table), dtype=int))
     repair.codes[rows] = found["repair"].map(Labels.WORDS.index).to_numpy(int)
+    headers = " ".join(field.header for field in table.candidates("comment"))
+    if "needed" in table.vocabulary._statements.read(headers).ideas:  # "Comments / recommendations"
+        says_done = comment.translate(lambda text: "done" in table.vocabulary._statements.read(text).ideas, bool)
+        repair.put(~is_zone & ~says_done, "")
     year = np.full(len(table), np.nan)
     year[rows] = found["year"].to_numpy(float)
     denies = np.zeros(len(table), dtype=bool)

@@ -47,6 +47,8 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _DATUM = re.compile(r"[-+]?[\d.,:/ -]*\d[\d.,:/ %-]*(?:[^\W\d]{1,4}|[\"'°])?")
 _OF_A_YEAR = re.compile(r"(19|20)\d\d [^\W\d]{3}")
 """As "2017 ILI" is, which heads that run's columns."""
+_YES_OR_NO = re.compile(r"\by(es)? ?/ ?no?\b", re.IGNORECASE)
+_OF_THE_WALL = re.compile(r"% ?(of )?(w\.?t|t|nwt|wall)\b|^w\.?t\.? ?[(\[]?%", re.IGNORECASE)
 _NO_UNIT = re.compile(r"[(\[]?(-*|[ymd]{2,4}([-./][ymd]{2,4}){2}|date|text|years?)[)\]]?", re.IGNORECASE)
 _MEASURED = re.compile(r"[-+]?[\d ]*\d[.,:]\d.{0,15}|(?!(19|20)\d\d$)[-+]?\d+")
 """No header has a cell like this, so a row with one is not swallowed as its lower part."""
@@ -88,7 +90,7 @@ class Header:
 
 def understand(index: int, header: str, vocabulary: Vocabulary) -> Field:
     header = " ".join(header.replace("_x000D_", " ").split())
-    wording = vocabulary.headers.read(header)
+    wording = vocabulary.headers.read(_YES_OR_NO.sub("", header))
     ideas = frozenset(idea for idea in wording.ideas if idea != "filler" and not idea.startswith("unit "))
     is_a_length = any(idea[5:] in ("mm", "in") for idea in wording.ideas)
     if "circumferential" in ideas and ideas <= {"circumferential", "position"} and "unit degrees" in wording.ideas:
@@ -102,8 +104,10 @@ def understand(index: int, header: str, vocabulary: Vocabulary) -> Field:
     if remarks:
         return replace(understand(index, header.replace(remarks[0], ""), vocabulary), header=header)
     says_percent = "unit %" in wording.ideas and not ideas & {"depth", "loss", "remaining", "tolerance", "diameter"}
-    if says_percent and "depth" in vocabulary.meanings and ideas & {"wall", "field", "tool", "peak"}:
-        ideas |= {"loss"}  # "% WT" is no wall
+    if says_percent and "wall" in vocabulary.meanings and ideas & {"wall", "field", "tool", "peak"}:
+        # "% WT" is a depth, but "Wall (%)" could be what is lost or what is left.
+        is_lost = "wall" not in ideas or (_OF_THE_WALL.search(header) and not wording.unknown)
+        ideas |= {"loss" if is_lost else "share"}
     is_of_a_pit = "pit" in normalise(header).split() and ideas <= {"feature", "peak", "field"}
     if is_of_a_pit and any(idea[5:] in ("%", "mm", "in", "mils") for idea in wording.ideas):
         ideas |= {"loss"}  # "Max pit (mils)"
@@ -125,14 +129,18 @@ def find_unit(header: str, meaning: str, vocabulary: Vocabulary) -> tuple[str | 
     possible = UNITS_OF.get(meaning, ())
     bracketed = _BRACKETS.findall(header) if possible else []
     for text in [*bracketed, header]:
-        spelt = text.replace('"', " in ").replace("º", " deg " if meaning.endswith("clock") else "")
+        spelt = (
+            text.replace("1/1000 in", "mils")
+            .replace('"', " in ")
+            .replace("º", " deg " if meaning.endswith("clock") else "")
+        )
         units = [unit for unit in vocabulary.units.read(spelt).ideas if unit in possible]
         units = units or [idea[5:] for idea in vocabulary.headers.read(spelt).ideas if idea[5:] in possible]
         if (
             units
             and text is not header
             and not meaning.endswith("clock")
-            and re.search(r"\d\s*[a-z]", text.replace("mm2", ""))
+            and re.search(r"\d\s*[a-z]", spelt.replace("mm2", ""))
         ):
             return None, text  # a scaled unit, such as 1/32 in
         if units:
@@ -140,6 +148,7 @@ def find_unit(header: str, meaning: str, vocabulary: Vocabulary) -> tuple[str | 
     odd = [
         text for text in bracketed if re.fullmatch(r"[^\W\d]{1,6}\.?", text) and vocabulary.headers.read(text).unknown
     ]
+    odd += [text for text in bracketed if meaning in ("length", "width") and vocabulary.unit_named(text)]  # degrees
     return None, next(iter(odd), None)
 
 
@@ -232,6 +241,11 @@ def apply_hints(
                 raise InputError(
                     f'{place}, row {header.first_row}: has no column "{hint.name}". Set {key}.columns.{meaning} to '
                     f"one of {', '.join(repr(field.header) for field in fields if field.header)}."
+                )
+            if chosen is not None and fields[chosen.index].is_named and fields[chosen.index].meaning != meaning:
+                raise InputError(
+                    f"{key}.columns: {chosen.label} is named as both the {fields[chosen.index].meaning} and the "
+                    f"{meaning}. Give each its own column."
                 )
             fields = [replace(field, meaning=None) if field.meaning == meaning else field for field in fields]
             if chosen is not None:

@@ -1,5 +1,6 @@
 """Columns of lengths and strengths in pitcast's units. A unit that is not stated must be the only one to fit."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from pitcast import notes
 from pitcast.arrays import Flags, Floats
-from pitcast.intake.columns._evidence import take_for
+from pitcast.intake.columns._evidence import sample, take_for
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
 from pitcast.intake.files.cells import Column
@@ -34,6 +35,7 @@ PLAUSIBLE = {
     "pressure": Plausible(0.1, 50.0, ()),
 }
 _FACTORS = MM_PER | MPA_PER
+_DIMENSIONS_IN = re.compile(r"(?:dimensions|sizes|lengths)(?: are)?(?: in|:) *(\w+)", re.IGNORECASE)
 _SAME_GRADE = 0.03
 """X52 is 358.5 MPa and its twin L360 is 360; the next grade is 7% away."""
 # A stated unit is believed until the median is this many times beyond the plausible range.
@@ -46,9 +48,24 @@ def settle_unit(table: Table, field: Field, unit: str | None, fitting: list[str]
         if len(fitting) != 1 or field.odd_unit:
             raise table.ask_unit(field, fitting if len(fitting) > 1 else choices)
         unit = fitting[0]
+        if field.meaning in ("length", "width") and (others := _units_stated_elsewhere(table) - {unit}):
+            stated = " and ".join(sorted(others))
+            problem = f"{field.label} names no unit. Its values fit {unit}, but the sheet speaks of {stated}"
+            answer = "to its unit; if that differs by row, write it in each cell"
+            raise table.ask(problem, f"columns.{field.meaning}.unit", answer, [*sorted(others), unit], [field])
         notes.assume(f"{table.sheet.place}: {field.label} names no unit; only {unit} fits its values.")
     table.used[field.index] = f"{field.meaning}, in {unit}"
     return unit
+
+
+def _units_stated_elsewhere(table: Table) -> set[str]:
+    """In a title such as "All dimensions in cm", or in a column of units."""
+    titles = [cell for row in table.sheet.top(table.header.first_row - 1) for cell in row]
+    words = [found[1] for title in titles for found in _DIMENSIONS_IN.finditer(title)]
+    for field in table._unread():
+        texts = sample(table, field).distinct[0]
+        words += texts if all(map(table.vocabulary.unit_named, texts)) else []
+    return {unit for word in words if (unit := table.vocabulary.unit_named(word)) in ("mm", "cm", "in")}
 
 
 def measure(table: Table, meaning: str, needed: Flags | bool = True, fallback: str | None = None) -> Floats:

@@ -47,16 +47,16 @@ class Numbers:
 def parse_numbers(column: Column, blanks: list[str]) -> Numbers:
     stored = np.full(len(column), np.nan) if column.stored is None else column.stored
     if not column.has_text.any():
-        return _with_percent_signs(Numbers(stored), column.is_percent)
-    return _with_percent_signs(_parse_plain(column, stored) or _parse_any(column, stored, blanks), column.is_percent)
+        return _with_shown_units(Numbers(stored), column.units)
+    return _with_shown_units(_parse_plain(column, stored) or _parse_any(column, stored, blanks), column.units)
 
 
-def _with_percent_signs(numbers: Numbers, is_percent: Flags | None) -> Numbers:
-    """A cell that is formatted as a percentage is read as if its sign were typed."""
-    if is_percent is None or not is_percent.any():
+def _with_shown_units(numbers: Numbers, units: pa.Array | None) -> Numbers:
+    """A unit that a cell's format shows is read as if it were typed."""
+    if units is None:
         return numbers
     typed = "" if numbers.suffixes is None else numbers.suffixes.text
-    return replace(numbers, suffixes=Column(pc.if_else(is_percent, "%", typed)))
+    return replace(numbers, suffixes=Column(pc.if_else(pc.equal(units, ""), typed, units)))
 
 
 def _to_floats(text: pa.Array, usable: Flags, elsewhere: Floats) -> Floats:

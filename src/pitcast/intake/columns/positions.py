@@ -10,6 +10,7 @@ from pitcast.arrays import Flags, Floats
 from pitcast.intake.columns._evidence import (
     holds_numbers,
     is_steady_within,
+    pass_over,
     rounding_step,
     take_for,
     unit_of,
@@ -93,13 +94,21 @@ def _offset_sign(table: Table, offset_m: Floats) -> float:
 def _find_offset(table: Table, numbers: np.ndarray) -> None:
     """Where no header names it, the offset is the column that puts all rows of a joint at the same weld."""
     odometer = table.field("distance")
-    if odometer is None or table.field("offset") or table.field("downstream_offset") or (numbers < 0).all():
+    if odometer is None or (numbers < 0).all():
         return
     place = values_of(table, odometer)
     unit = unit_of(table, odometer)
     joints = np.where(numbers >= 0, numbers, np.nan)
     slack = max(_SAME_WELD_MM / MM_PER[unit or "ft"], 2 * rounding_step(place))
     if is_steady_within(place, joints, slack):
+        return
+    for field in (each for each in table.candidates("offset") if each.unknown and not each.is_named):
+        scale = MM_PER[field.unit] / MM_PER[unit] if field.unit and unit else 1.0
+        starts = place - np.abs(values_of(table, field)) * scale
+        if pd.Series(joints).dropna().duplicated().any() and not is_steady_within(starts, joints, 10 * slack):
+            pass_over(table, field, "it does not lead to one upstream weld")
+            notes.warn(f"{table.sheet.place}: {field.label} is not used, since it is not from the upstream weld.")
+    if table.field("offset") or table.field("downstream_offset"):
         return
     for field in (each for each in unknown_fields(table) if holds_numbers(table, each)):
         own = find_unit(field.header, "offset", table.vocabulary)[0]

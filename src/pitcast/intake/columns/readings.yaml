@@ -2,7 +2,8 @@
 
 header_words:
   tml: [tml, cml, cmp, tmp, point, pt, spot, feature ref, feature id, sensor, repere, punto, ponto, messstelle, messpunkt, точк*]
-  circuit: [circuit, line, pipeline, equipment, equip, eqp, asset, system, loop, tag, vessel id, drawing, dwg, iso, isometric, circuito,
+  probe: [probe, sensor, channel, sonda, sonde]
+  circuit: [circuit, plant, site, facility, line, pipeline, equipment, equip, eqp, asset, system, loop, tag, vessel id, drawing, dwg, iso, isometric, circuito,
     linea, linha, equipo, equipamento, ligne, equipement, leitung, anlage, линия, трубопровод*]
   reading: [tmeas, tact, reading, readings, rdg, medicion, medicao, releve, ut, thickness reading, measurement, measurements, lectura, leitura, messwert*, замер*]
   minimum: [min, minimum, lowest, low, least, tmin, t min, required, req, reqd, treq, retirement, retire, limit, allowable, minimo,
@@ -11,7 +12,7 @@ header_words:
     admissivel, admissible, zulassig*, mindest*, отбраков*]
   original: [original, orig, initial, design, install*, as built, commission*, in service, mise en service, serv]
   other: [size, nps, dn, schedule, sch, pressure, temperature, temp, alert, alarm, flag, due, velocity, gain, cal, calibration,
-    report, print*, est, estimat*, predicted, pred, tpred, upper, upper limit, reviewed, revision, interval, coating, per]
+    report, print*, updated, est, estimat*, predicted, pred, tpred, upper, upper limit, reviewed, revision, interval, coating, per]
   component: [component, fitting, part, componente, composant, bauteil, элемент]
   quadrant: [quadrant, quad, cuadrante, quadrante]
   side: [top, bottom, left, right, north, south, east, west, intrados, extrados, q1, q2, q3, q4]
@@ -36,14 +37,14 @@ circuit:
     allows: [wall, reading, remaining, field, earlier, upstream, minimum, run]
   quadrant: {needs: [[quadrant], [clock]], allows: [position]}
   component: {needs: [[component], [kind]], allows: [kind, joint]}
-  location: {needs: [[tml], [position], [component, number], [number]], allows: [number, position, kind, reading, wall, field, run]}
+  location: {needs: [[tml], [position], [component, number], [number]], allows: [probe, number, position, kind, reading, wall, field, run]}
   circuit: {needs: [[circuit]], allows: [number, kind]}
   unit: {needs: [[unit]], allows: [wall]}
   comment: {needs: [[comment]], allows: []}
 
 sensor:
   date: {needs: [[date], [time]], allows: [field, reading, time]}
-  depth: {needs: [[depth], [loss]], allows: [loss, wall, peak, field, reading, feature]}
+  depth: {needs: [[depth], [loss]], allows: [loss, wall, peak, field, reading, feature, original]}
   remaining_wall: {needs: [[remaining], [wall], [reading]], allows: [wall, field, reading, minimum, mean]}
 
 fleet:

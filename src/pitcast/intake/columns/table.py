@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -38,6 +39,8 @@ class Table:
         self._columns = _under_header(sheet, header.last_row)
         self._numbers: dict[int, Numbers] = {}
         for field in (self._named(name, "ignore") for name in source.ignore):
+            if field.is_named:
+                raise InputError(f"{key}: {field.label} is under both `columns` and `ignore`. Take it out of one.")
             self.fields[field.index] = Field(field.index, field.header, ideas=frozenset({"other"}))
             self.passed_over[field.index] = "the study ignores it"
 
@@ -126,16 +129,30 @@ class Table:
         problem += "".join(f". {field.label} is not it: {self.passed_over[field.index]}" for field in refused)
         fields = self._unread_numbers() if meaning in UNITS_OF else self._unread()
         fields.sort(key=lambda field: meaning not in field.ideas)
-        choices = [self._name_of(field) for field in fields]
         answer = f"columns.{meaning} to its header, or add the column"
+        if meaning == "depth" and "remaining_wall" in self.source.meanings:
+            answer += ". If a column gives the wall that is left, name it as columns.remaining_wall"
+            fields.sort(key=lambda field: not (field.ideas & {"depth", "wall", "field"} or "%" in field.header))
+            meaning = "remaining_wall" if fields and self._could_be_what_is_left(fields[0]) else meaning
+        elif meaning in ("depth", "thickness"):  # a thickness is no wastage, and a loss is no thickness
+            fields = [
+                each for each in fields if not each.ideas & ({"wall", "field"} if meaning == "depth" else {"loss"})
+            ]
+        choices = [self._name_of(field) for field in fields]
         return self._ask(problem, ("columns", meaning, "name"), answer, choices, fields, is_open=True)
+
+    def _could_be_what_is_left(self, field: Field) -> bool:
+        if "%" in field.header:
+            return bool(np.nanmedian(self.parsed_sample(field)) > 50)
+        return bool(field.ideas & {"wall", "field"}) and not field.ideas & {"depth", "loss"}
 
     def ask_unit(self, field: Field, choices: Sequence[str]) -> InputError:
         meaning = (field.meaning or "").replace("_", " ")
         problem = (
             f"{field.label}, which is taken for the {meaning}, names no known unit, and its values do not settle it"
         )
-        return self.ask(problem, f"columns.{field.meaning}.unit", f"to {' or '.join(choices)}", choices, [field])
+        answer = f"to {' or '.join(choices)}" + ", or convert the column if it is in another" * bool(field.odd_unit)
+        return self.ask(problem, f"columns.{field.meaning}.unit", answer, choices, [field])
 
     def _samples(self, fields: Sequence[Field]) -> list[str]:
         """Of the same rows, where the columns share any."""
@@ -216,7 +233,9 @@ class Table:
         self, field: Field, values: Floats, suffixes: Column, needed: Flags | bool
     ) -> tuple[Floats, str | None]:
         units = suffixes.translate(lambda text: self.vocabulary.unit_named(text) or "", str)
-        strange = suffixes.has_text & ~np.isin(units, UNITS_OF.get(field.meaning or "", ()))
+        # A column whose meaning is still open may be in any unit.
+        fitting = UNITS_OF.get(field.meaning, ()) if field.meaning else (*MM_PER, *MPA_PER, "%")
+        strange = suffixes.has_text & ~np.isin(units, fitting)
         self.refuse(strange & needed, field, "does not end in a unit that fits")
         values = np.where(strange, np.nan, values)
         named = set(units[np.isfinite(values)].tolist())
@@ -230,8 +249,8 @@ class Table:
                     [units == unit for unit in factors], list(factors.values()), factors.get(bare or "", 0)
                 )
                 return values * scale, common
-        differing = np.isfinite(values) & (units != units[np.isfinite(values)][0])
-        self.refuse(differing, field, "is in another unit than the cells above", "Use one unit in the column.")
+        differing = np.isfinite(values) & (units != pd.Series(units[np.isfinite(values)]).mode()[0])
+        self.refuse(differing, field, "is in another unit than the other cells", "Use one unit in the column.")
         return values, bare
 
     def _decimal_mark(self, field: Field) -> str:

@@ -25,7 +25,11 @@ _OFTEN_MISSPELT = (
 
 def normalise(text: str) -> str:
     """Lower-case words without accents or punctuation."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _KM_AND_M.sub("km", text).replace("+/-", "±").replace("_x000D_", " "))
+    spaced = re.sub(
+        r"(?<=[a-z])(?=[A-Z])",
+        " ",
+        _KM_AND_M.sub("km", text).replace("1/1000 in", "mils").replace("+/-", "±").replace("_x000D_", " "),
+    )
     plain = unicodedata.normalize("NFKD", spaced.translate(str.maketrans(_SIGNS))).casefold()
     return " ".join(re.findall(r"[^\W_]+|%", "".join(sign for sign in plain if not unicodedata.combining(sign))))
 

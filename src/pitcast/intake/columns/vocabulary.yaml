@@ -5,16 +5,16 @@
 # Languages: English, Spanish, Portuguese, French, German and Russian.
 
 header_words:
-  distance: [distance, dist, distancia, distanz, entfernung, entf, abstand, abst, расстояни*, расст, дистанци*, удален*]
+  distance: [distance, distancia final, dist, distancia, distanz, entfernung, entf, abstand, abst, расстояни*, расст, дистанци*, удален*]
   odometer: [odometer, odo, odom, odometro, odometre, odometric*, hodometro, log, logdistanz, wheel count, wheelcount, footage,
     absolute, abs, absolut*, absolue, cumulative, acumulada, cumulee, registro, registrada, wegstrecke,
     from launcher, from launch, одометр*, абсолютн*, абс, от камеры, от камеры пуска, от камеры запуска]
-  station: [chainage, station, stationing, sta, stn, kp, pk, mp, milepost, mile post, km post, kilometre post, kilometer post,
+  station: [chainage, km final, progresiva final, station, stationing, sta, stn, kp, pk, mp, milepost, mile post, km post, kilometre post, kilometer post,
     progresiva, progressiva, abscisa, abscisse, kilometraje, kilometrierung, stationierung, пикет*, километраж]
   relative: [relative, rel, relativ*, offset, относительн*, отн, смещени*]
   upstream: [upstream, u s, u s w, us, up, ups, prev, previous, preceding, usgw, ugw, usw, aguas arriba, anterior, montante,
     amont, precedente, stromauf*, vorherig*, vorh, vorig*, предыдущ*, пред]
-  downstream: [downstream, d s, d s w, ds, down, next, dsgw, dgw, dsw, aguas abajo, posterior, siguiente, jusante, aval,
+  downstream: [downstream, following, ahead, d s, d s w, ds, down, next, dsgw, dgw, dsw, aguas abajo, posterior, siguiente, jusante, aval,
     suivante, stromab*, nachst*, следующ*, след]
   weld: [weld, welds, girth weld, girthweld, gw, gwd, u s w, d s w, usgw, ugw, usw, dsgw, dgw, dsw, soldadura, sold,
     solda, soudure, naht, rundnaht, schweissnaht, шов, шва, швов, стык*]
@@ -30,10 +30,10 @@ header_words:
     perte de metal, materialverlust, metallverlust, verlust, потер*, потеря металла, потери металла]
   wall: [wall, thickness, thick, thk, wt, w t, t, nwt, tnom, rwt, espesor, pared, esp, espessura, parede, epaisseur, ep,
     paroi, wand, dicke, starke, staerke, wd, толщин*, толщ, стенк*, тс]
-  remaining: [remaining, rem, rwt, residual, remanente, restante, remanescente, residuelle, rest, verbleibend*,
+  remaining: [remaining, ligament, left, rem, rwt, residual, remanente, restante, remanescente, residuelle, rest, verbleibend*,
     остаточн*, ост]
   nominal: [nominal, nom, nwt, tnom, nominale, nenn, номинальн*]
-  clock: [clock, clk, o clk, oclk, o clock, oclock, orientation, orient, angle, angular, azimuth, orientacion, horaria, horario, hora, reloj,
+  clock: [clock, rotation, clk, o clk, oclk, o clock, oclock, orientation, orient, angle, angular, azimuth, orientacion, horaria, horario, hora, reloj,
     angulo, orientacao, horaire, heure, uhr, uhrzeit, umfangslage, umfangsposition, winkel, orientierung,
     circumferential position, circumferential location, circ pos, circ position, угол, углов*, ориентаци*, часов*]
   position: [position, pos, location, loc, posicion, ubicacion, localizacion, posicao, localizacao, localisation, lage,
@@ -66,13 +66,13 @@ header_words:
   run: [run, inspection, inspected, survey, ili, corrida, inspeccion, inspecao, passage, lauf, inspektion, molchung, прогон*,
     инспекци*, пропуск*]
   date: [date, dates, evaluation date, assessment date, test date, prufdatum, dated, timestamp, datetime, fecha, data, datum, дата]
-  action: [action, final disposition, final repair, sleeve, wrap, disposition, remedy, repair, repaired, remediation, mitigation, accion, reparacion, acao, reparo, reparation, massnahme,
+  action: [action, sleeve, wrap, disposition, remedy, repair, repaired, remediation, mitigation, accion, reparacion, acao, reparo, reparation, massnahme,
     reparatur, действие, ремонт*]
-  field: [field, observed, as per site, at site, examined, findings, evaluation date, assessment date, test date, prufdatum, examination, exam, exposed, dig, dug, measured, meas, actual, nde, ndt, ut, paut, found, excavation, ditch, bellhole, gauge, gage, laser,
+  field: [field, vor ort, observed, as per site, at site, examined, findings, evaluation date, assessment date, test date, prufdatum, examination, exam, exposed, dig, dug, measured, meas, actual, nde, ndt, ut, paut, found, excavation, ditch, bellhole, gauge, gage, laser,
     scan, verified, verification, manual, campo, medid*, excavacion, escavacao, terrain,
     mesure*, fouille, feld, gemessen*, aufgrabung, фактическ*, факт, измеренн*, шурф*]
   start: [start, begin, beginning, inicio, inicial, desde, debut, anfang, beginn, начал*]
-  end: [end, finish, fin, final, hasta, fim, ende, конец, конца]
+  end: [end, finish, distancia final, km final, progresiva final, fin, hasta, fim, ende, конец, конца]
   from: [from, von, от]
   to: [to, bis, до]
   peak: [peak, max, maximum, deepest, significant, maxim*, pico, макс*]
@@ -110,13 +110,13 @@ header_words:
     variance, bias, rank, score, risk, probability, confidence, certainty, strength, safe, psafe, rpr, fpr, factor, previst*,
     pronostic*, prognos*, прогноз*, diferencia, diferenca, ecart, abweichung, differenz, отклонени*, допустим*, tasa, taxa,
     vida, vie, ресурс]
-  other: [backfill*, verfull*, cal, calibration, concrete, insulation, aislamiento, isolamento, calorifuge, hca, modified date, date modified, created, updated, entered, printed, issued, report date, ovality, spiral, cover, burial, trench, soil, water, agm, marker, valve, velocity, speed, temperature, temp,
+  other: [backfill*, verfull*, cal, calibration, concrete, insulation, aislamiento, isolamento, calorifuge, hca, half, tool orientation, tool rotation, modified date, date modified, created, entered, printed, issued, report date, ovality, spiral, cover, burial, trench, soil, water, agm, marker, valve, velocity, speed, temperature, temp,
     dimension class, dimension classification, pof class, per, count, coating, bend, crack, casing, volume, tapada,
     couverture, uberdeckung, залегани*, маркер*, репер*, скорост*]
   # These two count only in a header that has no other idea.
   axial: [axial, ax]
   circumferential: [circumferential, circ]
-  filler: [as per, sub, current, atual, aktuell*, taken, as, site, was, of, the, at, on, in, a, al, de, del, do, da, du, la, le, el, en, em, der, des, zur, zum, point, punto, ponto,
+  filler: [latest, as per, sub, current, atual, aktuell*, taken, as, site, was, of, the, at, on, in, a, al, de, del, do, da, du, la, le, el, en, em, der, des, zur, zum, point, punto, ponto,
     axial, axiale, circumferential, circ, circunferencial, circonferentielle, reference, ref, local, outside, outer,
     value, dimensions, dimension, size, sizes, geometry, details, upper, or, pressure, asme, min, minimum,
     specified, metal, по, на, в, поперечн*, кольцев*, сварн*]
@@ -136,10 +136,10 @@ meanings:
     allows: [loss, feature, run, tool]
   remaining_wall:
     needs: [[remaining]]
-    allows: [wall, feature, field, run, tool, earlier]
+    allows: [wall, depth, feature, field, run, tool, earlier]
   depth:
     needs: [[depth], [loss], [depth, wall, diameter]]
-    allows: [loss, wall, nominal, peak, feature, field, run, from, tool, earlier, cluster, predicted]
+    allows: [loss, wall, nominal, peak, feature, field, run, from, tool, earlier, cluster, predicted, internal, external]
     prefers: [peak]
   dent_depth:
     needs: [[dent, depth], [reduction], [depth, diameter], [dent]]
@@ -187,7 +187,7 @@ meanings:
     allows: [odometer, station, feature, position, action, distance, run, tool]
   distance:
     needs: [[odometer], [distance], [station], [start], [from], [position]]
-    allows: [distance, station, start, from, feature, position, run, action, field, loss, tool, middle, earlier]
+    allows: [distance, station, start, from, feature, position, run, action, field, loss, tool, middle, earlier, line]
     prefers: [distance]
   joint:
     needs: [[joint, number], [weld, number], [joint], [weld]]
@@ -311,7 +311,7 @@ feature_words:
     muffe, муфт*]
   wrap: [wrap, wrapped, composite wrapping, composite, composite sleeve, clock spring, clockspring, cslb, csle, compuesto, envolvente,
     composito, manchon composite, gfk, cfk, refuerzo con material compuesto, armor plate, обмотк*, wickel*, komposit*, композит*]
-  recoat: [recoat*, cambio de recubrimiento, cambio de revestimiento, recomposicao do revestimento, refection du revetement,
+  recoat: [recoat*, replaced wrap, wrap replaced, replace wrap, cambio de recubrimiento, cambio de revestimiento, recomposicao do revestimento, refection du revetement,
     re coat*, rewrap*, re wrap*, coated, coating repair, cotb, cote, recubrimiento, recubiert*, revestimiento, revestimento, revestid*,
     revetement, reenrobage, nachumhull*, neuumhull*, neu umhull*, neubeschicht*, umhullung, переизол*]
   cut_out: [cut out, cutout, replace, replaced, replacement, reemplaz*, corte, substitu*, troca, remplace*, coupe, ausgetauscht,

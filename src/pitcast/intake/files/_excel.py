@@ -1,4 +1,4 @@
-"""What an xlsx sheet shows that its values do not: percentages, errors and formulas that were never calculated.
+"""What an xlsx sheet shows that its values do not: percentages, units, errors and formulas never calculated.
 
 The library that reads the values gives none of these, and lays a sheet out as a full grid. So the sheet's XML is
 scanned first, and stray cells far from the table are taken out of a copy in memory.
@@ -20,6 +20,9 @@ from pitcast.errors import InputError
 from pitcast.intake.files import limits
 from pitcast.intake.files.cells import UNCALCULATED, column_letter
 
+SCALED_PERCENT = "x 100%"
+"""The unit of a cell that is shown as a percentage of what it holds."""
+_SHOWN_UNIT = re.compile(r'[0#][\\ ]*" ?(%|mm|cm|m|km|in|ft|mils?)\.?"$')
 _BUILT_IN_PERCENT_FORMATS = ("9", "10")
 """0% and 0.00% (ECMA-376, part 1, 18.8.30)."""
 _CHEAP_GRID_CELLS = 1_000_000
@@ -52,8 +55,8 @@ class Markings:
     columns: int = 26
     """The grid's size. One-letter columns are not counted."""
     filled_cells: int = 0
-    percent_rows: dict[int, list[int]] = field(default_factory=dict)
-    """By column, the cells that are formatted as percentages."""
+    unit_rows: dict[int, dict[str, list[int]]] = field(default_factory=dict)
+    """By column and by the unit that their format shows, the rows of such cells."""
     texts: dict[Cell, str] = field(default_factory=dict)
     """What is shown in place of a value."""
 
@@ -79,16 +82,16 @@ def sheet_member(package: zipfile.ZipFile, name: str) -> str | None:
 
 def read_markings(package: zipfile.ZipFile, member: str, place: str) -> Markings:
     found = Markings()
-    percent_styles = _percent_styles(package)
+    units = _units_by_style(package)
     zeros: list[Cell] = []
     has_results = False
     for block in _whole_rows(package, member):
         _extend(found, block)
         limits.check_shape(place, found.rows, 1)
         limits.check_shape(place, 1, found.columns)
-        for style in (each for each in percent_styles if b' s="%d"' % each in block):
+        for style in (each for each in units if b' s="%d"' % each in block):
             for letters, row in re.findall(_PLACED_CELL + rb'[^>]*\bs="%d"' % style, block):
-                found.percent_rows.setdefault(_column_index(letters), []).append(int(row) - 1)
+                found.unit_rows.setdefault(_column_index(letters), {}).setdefault(units[style], []).append(int(row) - 1)
         for letters, row, shown in _ERROR.findall(block) if b't="e"' in block else ():
             found.texts[int(row) - 1, _column_index(letters)] = shown.decode(errors="replace")
         for letters, row, attributes, saved in _FORMULA.findall(block) if _has_formulas(block) else ():
@@ -155,18 +158,20 @@ def _column_index(letters: bytes) -> int:
     return sum((code - ord("A") + 1) * 26**power for power, code in enumerate(reversed(letters))) - 1
 
 
-def _percent_styles(package: zipfile.ZipFile) -> list[int]:
+def _units_by_style(package: zipfile.ZipFile) -> dict[int, str]:
     if "xl/styles.xml" not in package.namelist():
-        return []
+        return {}
     styles = ElementTree.fromstring(package.read("xl/styles.xml"))
-    formats = set(_BUILT_IN_PERCENT_FORMATS)
+    units = dict.fromkeys(_BUILT_IN_PERCENT_FORMATS, SCALED_PERCENT)
     for own in styles.iterfind("{*}numFmts/{*}numFmt"):
+        code = own.get("formatCode", "")
         # A sign in quotes, or after a backslash or an underscore, is only shown, and does not scale the number.
-        if "%" in re.sub(r'"[^"]*"|[\\_].', "", own.get("formatCode", "")):
-            formats.add(own.get("numFmtId", ""))
-    return [
-        place for place, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if style.get("numFmtId") in formats
-    ]
+        if "%" in re.sub(r'"[^"]*"|[\\_].', "", code):
+            units[own.get("numFmtId", "")] = SCALED_PERCENT
+        elif shown := _SHOWN_UNIT.search(code.partition(";")[0]):
+            units[own.get("numFmtId", "")] = shown[1]
+    formats = [style.get("numFmtId", "") for style in styles.iterfind("{*}cellXfs/{*}xf")]
+    return {place: units[each] for place, each in enumerate(formats) if each in units}
 
 
 def _filled_places(package: zipfile.ZipFile, member: str) -> tuple[Ints, Ints]:

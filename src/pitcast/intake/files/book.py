@@ -16,7 +16,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from pitcast.errors import InputError
 from pitcast.intake.files import limits
-from pitcast.intake.files._excel import Markings, read_markings, sheet_member, without_strays
+from pitcast.intake.files._excel import SCALED_PERCENT, Markings, read_markings, sheet_member, without_strays
 from pitcast.intake.files.cells import UNCALCULATED, Column, Sheet
 from pitcast.intake.files.text_file import read_text_file
 
@@ -94,7 +94,7 @@ class Book:
         return Sheet(
             self.place,
             name,
-            [_column(cells, markings.percent_rows.get(index, [])) for index, cells in enumerate(grid.T)],
+            [_column(cells, markings.unit_rows.get(index, {})) for index, cells in enumerate(grid.T)],
             merged_down=tuple((left, top, bottom) for (top, left), (bottom, _) in merged if bottom > top),
             has_uncalculated=UNCALCULATED in markings.texts.values(),
         )
@@ -133,7 +133,7 @@ def _with_texts(grid: np.ndarray, texts: dict[tuple[int, int], str]) -> np.ndarr
     return whole
 
 
-def _column(cells: np.ndarray, percent_rows: list[int]) -> Column:
+def _column(cells: np.ndarray, rows_by_unit: dict[str, list[int]]) -> Column:
     kinds = np.frompyfunc(type, 1, 1)(cells)
     is_number = np.isin(kinds, np.array([float, int]))
     stored = np.full(len(cells), np.nan)
@@ -141,11 +141,15 @@ def _column(cells: np.ndarray, percent_rows: list[int]) -> Column:
     text = np.full(len(cells), "", dtype=object)
     wordy = ~is_number & (cells != "")
     text[wordy] = np.frompyfunc(_text, 1, 1)(cells[wordy])
-    is_percent = np.isin(np.arange(len(cells)), percent_rows) & is_number
-    stored[is_percent] = (100 * stored[is_percent]).round(10)
-    return Column(
-        pa.array(text, pa.string()), stored if is_number.any() else None, is_percent if is_percent.any() else None
-    )
+    if not rows_by_unit:
+        return Column(pa.array(text, pa.string()), stored if is_number.any() else None)
+    units = np.full(len(cells), "", dtype=object)
+    for unit, rows in rows_by_unit.items():
+        units[[row for row in rows if row < len(cells)]] = unit
+    units[~is_number] = ""
+    stored[units == SCALED_PERCENT] = (100 * stored[units == SCALED_PERCENT]).round(10)
+    units[units == SCALED_PERCENT] = "%"
+    return Column(pa.array(text, pa.string()), stored if is_number.any() else None, pa.array(units, pa.string()))
 
 
 def _text(cell: Any) -> str:

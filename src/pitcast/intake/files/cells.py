@@ -23,16 +23,16 @@ class Column:
     """Trimmed; empty where the cell is empty or is stored as a number."""
     stored: Floats | None = None
     """The cells that a workbook stores as numbers, which need no guess at a decimal mark; NaN elsewhere."""
-    is_percent: Flags | None = None
-    """The stored cells that are shown as percentages. They are stored as they are shown: 78 for 78%."""
+    units: pa.Array | None = None
+    """What a stored cell's format shows after its number. It is stored as it is shown: 78 for 78%."""
 
     def __len__(self) -> int:
         return len(self.text)
 
     def take(self, rows: Ints | slice) -> "Column":
-        text = self.text[rows] if isinstance(rows, slice) else self.text.take(rows)
+        text = _taken(self.text, rows)
         stored = None if self.stored is None else self.stored[rows]
-        return Column(text, stored, None if self.is_percent is None else self.is_percent[rows])
+        return Column(text, stored, None if self.units is None else _taken(self.units, rows))
 
     @cached_property
     def has_text(self) -> Flags:
@@ -48,8 +48,8 @@ class Column:
         if self.stored is None:
             return self.text
         numbers = pc.cast(pa.array(self.stored.round(9), from_pandas=True), pa.string())
-        if self.is_percent is not None:
-            numbers = pc.binary_join_element_wise(numbers, pc.if_else(self.is_percent, "%", ""), "")
+        if self.units is not None:
+            numbers = pc.binary_join_element_wise(numbers, self.units, "")
         return pc.coalesce(numbers, self.text)
 
     def cell(self, index: int) -> str:
@@ -68,6 +68,10 @@ class Column:
 
     def strings(self) -> Any:
         return pd.array(self.shown, dtype="str")
+
+
+def _taken(texts: pa.Array, rows: Ints | slice) -> pa.Array:
+    return texts[rows] if isinstance(rows, slice) else texts.take(rows)
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ from pitcast.intake.columns.dates import _find_dates, _in_each_order, _settle_da
 from pitcast.intake.columns.header import Field
 from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import normalise
+from pitcast.intake.readers._one_run import require_one_part
 from pitcast.surveys import Survey
 from pitcast.units import MM_PER
 
@@ -53,6 +54,7 @@ def settle_record_columns(table: Table, surveys: list[Survey]) -> None:
         if "station" in field.ideas and not field.is_named:
             pass_over(table, field, "the weld and the offset place it on the tool's odometer")
     _place_rivals.settle_places(table)
+    require_one_part(table, "line")
     _settle_run(table, surveys)
     for field in table.candidates("date"):
         is_the_tools = "tool" in field.ideas and "field" not in field.ideas

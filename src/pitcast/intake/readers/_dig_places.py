@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pitcast import notes
+from pitcast.errors import InputError
 from pitcast.intake.columns import positions
 from pitcast.intake.columns._evidence import on_trial, unit_of, values_of
 from pitcast.intake.columns.table import Table
@@ -99,3 +100,15 @@ def warn_of_other_joints(table: Table, distance_m: np.ndarray, joints: pd.DataFr
         notes.warn(
             f"{table.at(is_astray)}: the distance does not lie in the joint that is named. The distance is used."
         )
+
+
+def require_one_reference(table: Table) -> None:
+    """A column such as "Measured from" may say that some offsets are from the downstream weld."""
+    for field in table._unread() if table.field("offset") and not table.field("distance") else ():
+        ideas = table.column(field).translate(lambda text: frozenset(table.vocabulary.headers.read(text).ideas), object)
+        is_downstream = np.array(["downstream" in each and each <= {"downstream", "weld", "from"} for each in ideas])
+        if field.index not in table.passed_over and is_downstream.any():
+            raise InputError(
+                f"{table.at(is_downstream)}: by {field.label} the offset is from the downstream weld. Put such offsets "
+                'in a column of their own, headed "Distance to downstream weld".'
+            )

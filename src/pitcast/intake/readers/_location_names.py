@@ -26,6 +26,23 @@ def plain_names(table: Table, field: Field | None) -> pd.Series:
     return pd.Series(spelt, dtype="str")
 
 
+def set_aside_labelled_rows(table: Table) -> None:
+    """Rows such as "T-min", "Average" and "Cal block" stand among the locations of a grid."""
+
+    def is_a_label(name: str) -> bool:
+        wording = table.vocabulary.headers.read(name)
+        is_a_summary = bool({"minimum", "nominal", "mean", "peak"} & set(wording.ideas)) and not wording.unknown
+        is_a_place = bool({"tml", "side", "position", "component"} & set(wording.ideas))
+        return (is_a_summary or "block" in wording.unknown) and not is_a_place and not any(map(str.isdigit, name))
+
+    for field in table.candidates("location")[:1]:
+        if (is_label := table.column(field).translate(is_a_label, bool)).any() and not is_label.all():
+            notes.warn(
+                f"{table.at(is_label)}: no location by its name, so not used. Give limits in columns of their own."
+            )
+            table.set_aside(is_label, "no location")
+
+
 def read_locations(table: Table) -> pd.Series:
     """Spelt as they first were. A name that is merged down, or written once, holds for the rows under it."""
     fields = table.candidates("location")

@@ -37,8 +37,10 @@ def require_one_run(table: Table, is_anomaly: Flags) -> None:
         says_so &= field.ideas <= {"run", "line", "year", "date", "tool", "number", "kind", "start"}
         is_identifier = is_dated or bool(field.ideas & {"run", "line", "tool"})
         is_repeated = _is_seen_again(place[is_anomaly], labels[is_anomaly])
+        counts = pd.Series(labels[is_anomaly]).value_counts()
+        is_even = counts.min() > _SEEN_AGAIN_SHARE * counts.max() and _is_twinned(place[is_anomaly], labels[is_anomaly])
         is_stacked = _is_stacked(labels[is_anomaly])
-        if says_so or (is_identifier and (is_repeated or is_stacked)) or (is_repeated and is_stacked):
+        if says_so or (is_identifier and (is_repeated or is_stacked)) or (is_repeated and (is_stacked or is_even)):
             problem = (
                 f"{field.label} takes {len(choices)} values ({notes.listed(choices)}) over the same stretch, so the "
                 "file seems to hold several runs or lines"
@@ -50,6 +52,17 @@ def require_one_run(table: Table, is_anomaly: Flags) -> None:
                 f"{table.sheet.place}: {field.label} is not used, but takes several years ({notes.listed(choices)}). "
                 f"If they are different runs, set {table.key}.where to pick one."
             )
+
+
+def require_one_part(table: Table, idea: str) -> None:
+    """Of a small file, in which a column headed "line", say, names several."""
+    for field in table._unread():
+        choices = sorted(filter(None, table.column(field).distinct[0]))
+        is_headed_so = idea in field.ideas and field.ideas <= {idea, "number", "kind", "tml"} and not field.unknown
+        if is_headed_so and len(choices) > 1 and field.index not in table.passed_over:
+            problem = f"{field.label} takes {len(choices)} values ({notes.listed(choices)}), which would be read as one"
+            answer = "where to the one to read, or list the column under `ignore`"
+            raise table._ask(problem, ("where", table._name_of(field)), answer, choices, [field])
 
 
 def _labels(table: Table, field: Field, is_anomaly: Flags) -> np.ndarray | None:
@@ -96,6 +109,12 @@ def _is_seen_again(place: Floats, labels: np.ndarray) -> bool:
     gaps = np.minimum(np.abs(others - own[after - 1]), np.abs(others - own[after]))
     is_near = gaps <= _NEAR_SHARE_OF_SPACING * np.median(np.diff(own))
     return len(others) >= 4 and bool(is_near.mean() > _SEEN_AGAIN_SHARE)
+
+
+def _is_twinned(place: Floats, labels: np.ndarray) -> bool:
+    """Whether, along the line, nearly every anomaly is followed by one of another value."""
+    ordered = labels[np.argsort(place, kind="stable")]
+    return bool((ordered[1:] != ordered[:-1]).mean() > 0.9)
 
 
 def _is_stacked(labels: np.ndarray) -> bool:

@@ -28,7 +28,7 @@ from pitcast.intake.columns.dates import (
     _dated_part,
     _holds_dates,
 )
-from pitcast.intake.columns.header import Field
+from pitcast.intake.columns.header import Field, understand
 from pitcast.intake.columns.table import Table
 from pitcast.intake.readers._thickness_header import label_of, names_a_side
 from pitcast.units import MM_PER
@@ -120,11 +120,15 @@ def _could_be_read(table: Table, field: Field) -> bool:
         )
     is_lettered = names_a_side(field, table.vocabulary) and not field.is_named  # N is a number's, and D a depth's
     is_open = field.meaning in (None, "thickness") and not field.ideas & _NOT_MEASURED
-    is_a_letter = len(label_of(field.header, table.vocabulary)) <= 2 or not field.ideas & _NOT_MEASURED
+    whole_words = " ".join(word for word in label_of(field.header, table.vocabulary).split() if len(word) > 2)
+    is_a_letter = _NOT_MEASURED.isdisjoint(understand(0, whole_words, table.vocabulary).ideas)
     is_limit = field.meaning in ("nominal", "minimum") or "original" in field.ideas
-    if is_limit or not (is_open or (is_lettered and is_a_letter)) or not holds_numbers(table, field):
+    if is_limit or not (is_open or (is_lettered and is_a_letter)):
         return False
     values = values_of(table, field)
+    is_headed = _dated_part(field.header, table.vocabulary) or names_a_side(field, table.vocabulary)
+    if not (np.isfinite(values).any() if is_headed else holds_numbers(table, field)):
+        return False
     if not any(_THINNEST_MM <= pd.Series(values).median() * MM_PER[unit] <= _THICKEST_MM for unit in UNITS):
         return False
     return not (is_serial(values) and np.nanmin(values) <= 1) and not (

@@ -10,7 +10,7 @@ import pandas as pd
 from pitcast import notes
 from pitcast.errors import InputError
 from pitcast.intake.columns import _place_rivals, _size_rivals, depths, measures, positions, sheets
-from pitcast.intake.columns._evidence import pass_over
+from pitcast.intake.columns._evidence import pass_over, sample
 from pitcast.intake.columns._words import ANOMALIES, FITTINGS
 from pitcast.intake.columns.clock import read_clock_deg
 from pitcast.intake.columns.features import read_features
@@ -74,7 +74,11 @@ def read_listing(
     _add_sizes(records, tables, corrosion[:own])
     _add_extras(records, tables, diameter_mm)
     oddities._require_a_sound_wall(records, table)
+    oddities._warn_of_headless_sheets(book, table)
     oddities.mark_duplicates(records, source.file)
+    for field in table.candidates("cluster"):
+        if not field.is_named and not any(sign.isdigit() for text in sample(table, field).distinct[0] for sign in text):
+            table.reassign(field, None)
     cluster_number = pd.Series(table.text(table.field("cluster")).strings()).reindex(records.index, fill_value="")
     records["cluster_row"] = cluster_rows(records, cluster_number, diameter_mm)
     oddities.check_listing(records, source.file)

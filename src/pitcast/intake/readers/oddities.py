@@ -5,11 +5,17 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.arrays import Flags, interval_of
+from pitcast.intake.columns.header import find_header
 from pitcast.intake.columns.table import Table
+from pitcast.intake.files.book import Book
 from pitcast.intake.readers.joints import opens_joint
 
 _ENOUGH_WALLS = 5
 """Different values, to tell a wall that follows the depth from a few sizes of pipe."""
+_WILD_WALL = 3.0
+_BLOCK_ROWS = 10
+_DEEP_MEDIAN_PCT = 65.0
+"""No line in service has half of its anomalies deeper."""
 _JUMP_M = 1.0
 _LONGEST_JOINT_M = 30.0
 _SAME = ["sheet", "kind", "distance_m", "clock_deg", "depth_pct", "length_mm", "width_mm", "surface", "joint_number"]
@@ -39,6 +45,7 @@ def check_listing(listing: pd.DataFrame, file: str) -> None:
     }
     for column, gap in gaps.items():
         _warn(listing, corrosion & listing[column].isna(), file, f"metal loss with {gap}")
+    _check_sizes(listing, corrosion, file)
     _check_order(listing, file)
     _check_joints(listing, file)
     counts = listing["kind"][listing["kind"].isin(_NOT_ASSESSED)].value_counts().sort_index()
@@ -48,6 +55,42 @@ def check_listing(listing: pd.DataFrame, file: str) -> None:
             f"not corrosion, so given no growth or probability ({found}). Their metal loss meets the dig criteria."
         )
         _warn(listing, listing["kind"].isin(_NOT_ASSESSED), file, message)
+
+
+def _check_sizes(listing: pd.DataFrame, corrosion: pd.Series, file: str) -> None:
+    wall_mm = listing["wall_mm"]
+    is_wild = corrosion & (wall_mm > _WILD_WALL * wall_mm.median())
+    _warn(listing, is_wild, file, f"the wall is over {_WILD_WALL:g} times the line's usual one. Check it.")
+    if corrosion.sum() >= _BLOCK_ROWS and listing["depth_pct"][corrosion].median() > _DEEP_MEDIAN_PCT:
+        _warn(listing, corrosion, file, "most anomalies are very deep. Does the column give the wall that is left?")
+    for name, column in (("depth", "depth_pct"), ("length", "length_mm")):
+        rows = np.flatnonzero(corrosion & listing[column].notna())
+        blocks = rows[: len(rows) // _BLOCK_ROWS * _BLOCK_ROWS].reshape(-1, _BLOCK_ROWS)
+        sizes = listing[column].to_numpy()[blocks]
+        is_whole = (sizes % 1 == 0).all(axis=1)
+        if is_whole.any() and not is_whole.all():
+            is_small = sizes.max(axis=1) < np.quantile(sizes[is_whole], 0.1)
+            is_odd = np.isin(np.arange(len(listing)), blocks[is_small & ((sizes % 1 > 0).mean(axis=1) > 0.5)])
+            _warn(
+                listing,
+                is_odd,
+                file,
+                f"{name}s are small and fractional here, and whole elsewhere. Has the unit changed?",
+            )
+
+
+def _warn_of_headless_sheets(book: Book, table: Table) -> None:
+    """A listing that was too long for one sheet, or for one page, goes on in the next."""
+    for sheet in (book.sheet(name) for name in book.names if name != table.sheet.name and table.source.sheet is None):
+        is_as_wide = abs(len(sheet.columns) - len(table.fields)) <= 1 and len(sheet) > 1
+        if (
+            is_as_wide
+            and any(cell[:1].isdigit() for cell in sheet.top(1)[0])
+            and not find_header(sheet, table.vocabulary, {})
+        ):
+            notes.warn(
+                f"{sheet.place}: has no header and is not read, but looks like more of the listing. Join the two."
+            )
 
 
 def _check_order(listing: pd.DataFrame, file: str) -> None:

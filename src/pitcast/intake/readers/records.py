@@ -10,7 +10,7 @@ from pitcast import notes
 from pitcast.errors import InputError
 from pitcast.intake.columns import _size_rivals, depths, measures, positions, sheets
 from pitcast.intake.columns._actions import actions_of, confirmed, doubted_digs, finished_by, without_patches
-from pitcast.intake.columns._evidence import narrowed
+from pitcast.intake.columns._evidence import narrowed, take_for
 from pitcast.intake.columns._rivals import require_agreement
 from pitcast.intake.columns._title import day_in_title
 from pitcast.intake.columns.clock import read_clock_deg
@@ -26,6 +26,8 @@ from pitcast.intake.readers.listing import Reading
 from pitcast.study.sources import Source
 from pitcast.surveys import Survey
 from pitcast.units import MM_PER
+
+_WHOLE_JOINT_SLACK_M = 0.5
 
 
 def read_digs(
@@ -86,6 +88,9 @@ def read_repairs(
     if table.field("action") is None and (kind := table.field("kind")):
         table.reassign(kind, "action")
     _dig_columns.settle_record_columns(table, surveys)
+    for field in table._unread():
+        if field.ideas == {"length", "action"}:  # "Sleeve length"
+            take_for(table, field, "length")
     records, unit = _placed(table, surveys, whole_joints=True)
     end_m = pd.Series(positions.read_end_m(table, unit))
     end_m = end_m.fillna(records.pop("joint_start_m") + positions._read_end_offset_m(table))
@@ -95,6 +100,12 @@ def read_repairs(
         table.refuse(values < 0, length, "is negative")
         scale = MM_PER[measures.settle_unit(table, length, stated, [], ("m", "mm", "ft", "in"))]
         end_m = end_m.fillna(records["distance_m"] + values * scale / 1000)
+        if (is_somewhere := (end_m < records["joint_end_m"] - _WHOLE_JOINT_SLACK_M).to_numpy()).any():
+            notes.warn(
+                f"{table.at(is_somewhere)}: the repair is shorter than its joint and its start is not given, so it "
+                "earns no credit. Add its offset from the weld."
+            )
+            records["action"] = records["action"].mask(is_somewhere)
     if action := table.field("action"):
         records["action"] = without_patches(table, action, records["action"])
     records["date"] = finished_by(table, records["date"])
@@ -139,6 +150,7 @@ def _placed(table: Table, surveys: list[Survey], whole_joints: bool = False) -> 
     runs = _runs(table, surveys, dates)
     joints = _dig_places.named_joints(table, runs, surveys)
     _dig_places.find_offsets(table, joints)
+    _dig_places.require_one_reference(table)
     dig_units.settle_distance_unit(table, runs, surveys)
     _dig_places.settle_offset_unit(table, joints, runs, surveys)
     _dig_places.settle_negative_offsets(table, joints, runs, surveys)
@@ -158,12 +170,20 @@ def _placed(table: Table, surveys: list[Survey], whole_joints: bool = False) -> 
         stated = actions_of(table, action, dates)
         records[["action", "denies_repair"]] = stated[["action", "denies_repair"]]
         records["date"] = records["date"].fillna(stated["year_end"])
+    elif whole_joints and "action" in table.header.meanings and len(table):
+        notes.warn(f"{table.sheet.place}: its column of actions is empty, so no row earns credit as a repair.")
     elif whole_joints:  # a list of repairs need not say which kind each is
         records["action"] = "repair"
     records["action"] = confirmed(table, records["action"])
     _dig_places.warn_of_other_joints(table, places["distance_m"].to_numpy(), joints)
     offset_m = places["offset_m"].fillna(joints["length_m"] - positions._read_downstream_offset_m(table, unit))
-    is_whole = records["distance_m"].isna() & offset_m.isna() & whole_joints
+    extents = [
+        each for meaning in ("distance", "offset", "end_distance", "end_offset") for each in table.candidates(meaning)
+    ]
+    has_an_extent = np.any(
+        [table.column(each).filled for each in extents] or [np.zeros(len(table), dtype=bool)], axis=0
+    )
+    is_whole = records["distance_m"].isna() & offset_m.isna() & whole_joints & ~has_an_extent
     records["distance_m"] = records["distance_m"].fillna(joints["start_m"] + offset_m.mask(is_whole, 0.0))
     for survey in surveys:
         own = records["run"] == survey.name

@@ -16,6 +16,7 @@ from pitcast.intake.columns._evidence import (
     pass_over,
     rounding_step,
     sample,
+    take_for,
     unknown_fields,
     values_of,
 )
@@ -28,8 +29,8 @@ from pitcast.intake.columns.measures import settle_unit
 from pitcast.intake.columns.table import Table
 from pitcast.intake.columns.vocabulary import Vocabulary, load_vocabulary
 from pitcast.intake.files.cells import Sheet
-from pitcast.intake.readers._leftovers import warn_of_status
-from pitcast.intake.readers._location_names import plain_names, read_locations, told_apart
+from pitcast.intake.readers._leftovers import warn_of_thickness_leftovers
+from pitcast.intake.readers._location_names import plain_names, read_locations, set_aside_labelled_rows, told_apart
 from pitcast.intake.readers._thickness_columns import UNITS, find_readings
 from pitcast.intake.readers._thickness_days import with_days
 from pitcast.intake.readers._thickness_header import find_thickness_header, names_a_side
@@ -38,6 +39,9 @@ from pitcast.intake.readers.locations import checked, completed, replacements, s
 from pitcast.study.plant import Circuit
 from pitcast.study.sources import Source
 from pitcast.units import MM_PER
+
+_RISE = 1.15
+"""More than reading error."""
 
 
 def read_thickness(
@@ -48,7 +52,16 @@ def read_thickness(
     tables = _open_sheets(circuit.readings, folder, f"{key}.readings", vocabulary)
     tables, records = _of_all_surveys(tables, circuit) if len(tables) > 1 else (tables, _records_of(tables[0], circuit))
     records = completed(with_installation(records, circuit), tables[0], circuit, key).dropna(subset="thickness_mm")
+    _warn_if_rising(records, tables[0])
     return Reading(checked(records, tables[0], key), tables)
+
+
+def _warn_if_rising(records: pd.DataFrame, table: Table) -> None:
+    by_part = records.sort_values("date").groupby(["location", "quadrant", "installed"], dropna=False)["thickness_mm"]
+    if (by_part.last() > _RISE * by_part.first()).mean() > 0.5:
+        notes.warn(
+            f"{table.sheet.place}: most locations read thicker with time. Are these losses, or the dates swapped?"
+        )
 
 
 def _of_all_surveys(tables: list[Table], circuit: Circuit) -> tuple[list[Table], pd.DataFrame]:
@@ -83,6 +96,10 @@ def _is_spread(table: Table) -> bool:
 
 def _records_of(table: Table, circuit: Circuit) -> pd.DataFrame:
     _settle_unit_column(table)
+    set_aside_labelled_rows(table)
+    for field in table.candidates("replaced"):
+        if field.unit and not field.is_named:  # "Renewal (mm)"
+            take_for(table, field, "minimum")
     fields = find_readings(table, circuit.nominal_mm or circuit.minimum_mm)
     names = read_locations(table)
     columns = with_days(table, fields, names.to_numpy())
@@ -114,7 +131,7 @@ def _records_of(table: Table, circuit: Circuit) -> pd.DataFrame:
         parts.append(rows.assign(thickness_mm=own, date=column.days, quadrant=quadrant))
     if (is_blank := np.isfinite(values).sum(axis=0) == 0).any():
         notes.assume(f"{table.at(is_blank)}: no reading.")
-    warn_of_status(table)
+    warn_of_thickness_leftovers(table)
     return pd.concat(parts, ignore_index=True)
 
 

@@ -10,7 +10,15 @@ import pandas as pd
 from pitcast import notes
 from pitcast.arrays import Floats, lattice_step
 from pitcast.errors import InputError
-from pitcast.intake.columns._evidence import holds_numbers, is_serial, narrowed, pass_over, unit_of, values_of
+from pitcast.intake.columns._evidence import (
+    holds_numbers,
+    is_serial,
+    narrowed,
+    pass_over,
+    unit_of,
+    unknown_fields,
+    values_of,
+)
 from pitcast.intake.columns._rivals import require_agreement
 from pitcast.intake.columns.grids import open_readings
 from pitcast.intake.columns.header import Field
@@ -48,6 +56,13 @@ def read_wastage(
         require_agreement(table, [each for each in fields if each.index not in table.passed_over], every_row, units)
     field = table.field("age") or field
     spread = [each for each in table.fields if "spread" in each.ideas]
+    for other in table._unread_numbers() if spread else ():
+        if re.search(r"\d", other.header) and other.index not in table.passed_over:
+            raise InputError(
+                f"{table.sheet.place}: {other.label} seems to be a class of depth with no end. Head it with both "
+                f"bounds, like 1-2, or list it under {table.key}.ignore."
+            )
+    table.text(field)
     parts: list[tuple[Any, Any, Floats, Field]] = [
         (*_bounds(each.header), _counts(table, each, 0), each) for each in spread
     ] or [_of_rows(table)]
@@ -102,6 +117,7 @@ def _of_rows(table: Table) -> tuple[Floats, Floats, Floats, Field]:
     if counted and (sized := depth or start):
         table.refuse(np.isnan(counts) & table.column(sized).filled, counted, "is empty", "Give a whole number.")
     elif len(table):
+        _ask_about_unnamed_counts(table)
         notes.assume(f"{table.sheet.place}: no counts are given, so each row is one reading.")
     if start and end:
         table.text(end)
@@ -116,6 +132,18 @@ def _of_rows(table: Table) -> tuple[Floats, Floats, Floats, Field]:
     if unit in ("%", "fraction"):
         values, unit = _from_percent(table, depth, values * (100 if unit == "fraction" else 1))
     return values, values, counts, Field(depth.index, depth.header, "depth", unit)
+
+
+def _ask_about_unnamed_counts(table: Table) -> None:
+    """In a table of classes no age has the same depth twice, and a column of whole numbers stands beside them."""
+    keys = [field for meaning in ("age", "depth", "depth_from") for field in table.candidates(meaning)[:1]]
+    is_binned = not pd.DataFrame({field.index: table.column(field).strings() for field in keys}).duplicated().any()
+    for field in unknown_fields(table) if is_binned and "count" not in table.source.columns else ():
+        values = values_of(table, field)
+        if (values % 1 == 0).all() and not is_serial(values) and not field.ideas and np.ptp(values) > 0:
+            problem = f"{field.label} could be the number of readings of each depth"
+            choices = [table._name_of(field), "none"]
+            raise table._ask(problem, ("columns", "count", "name"), "columns.count to it, or to none", choices, [field])
 
 
 def _counts_rows(table: Table, field: Field) -> bool:
