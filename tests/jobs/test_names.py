@@ -29,7 +29,10 @@ def test_ordinary_names_are_kept():
 
 def test_a_fingerprint_reaches_data_files_and_models_picked_by_name():
     package = ROOT / "src" / "pitcast"
-    assert package / "intake" / "vocabulary.yaml" in imports_of(package / "intake" / "vocabulary.py").files
+    assert (
+        package / "intake" / "columns" / "vocabulary.yaml"
+        in imports_of(package / "intake" / "columns" / "vocabulary.py").files
+    )
     assert package / "growth" / "power_law.py" in imports_of(package / "growth" / "paths.py").files
     assert len({code_fingerprint(SCRIPTS / f"{name}.py") for name in ("roll_up", "match_run")}) == 2
 
@@ -44,7 +47,7 @@ def test_every_form_of_import_is_found_and_no_text_is_taken_for_one(tmp_path):
     ]
     (tmp_path / "script.py").write_text("\n".join([*lines, '"""', "from pitcast.geometry import x", '"""']))
     found = reach(tmp_path / "script.py")
-    assert {path.stem for path in found.files} == {"__init__", "units", "notes"}
+    assert {path.stem for path in found.files} == {"__init__", "_start", "units", "notes"}
     assert found.packages == {"scipy", "numpy"}
 
 
