@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import field_data, listed, seconds, spanned
-from pitcast.growth.sensor_filter import SensedGrowth, follow
+from pitcast.growth.sensors.filter import SensedGrowth, follow
 from tests.field.test_real_growth import year_seven_errors
 from tests.growth.test_population import count_errors, dense_line
 from tests.growth.test_sensors import sense

@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.spatial import cKDTree
 
 from benchmarks.measuring import field_data, listed, spanned
-from pitcast.growth.fit import fit_line
-from pitcast.growth.forecast import forecast_defects
+from pitcast.growth.defects.fit import fit_line
+from pitcast.growth.defects.forecast import forecast_defects
 from pitcast.simulate.line import simulate_line
 from pitcast.simulate.pipe import lay_pipe
 from pitcast.simulate.scenario import Scenario

@@ -5,8 +5,8 @@ import time
 import numpy as np
 
 from benchmarks.measuring import line_of, peak_mib, seconds
-from pitcast.growth.fit import fit_line
-from pitcast.growth.forecast import FORECAST_PATHS, forecast_defects
+from pitcast.growth.defects.fit import fit_line
+from pitcast.growth.defects.forecast import FORECAST_PATHS, forecast_defects
 from pitcast.growth.outlook import LEVELS_PCT
 from tests.growth.al_amin import engine_gaps
 from tests.lines import calibrated, matched

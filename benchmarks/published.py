@@ -7,7 +7,7 @@ from scipy.special import ndtr
 from benchmarks.measuring import field_data, listed
 from pitcast.burst.assessment import LinePipe, assess
 from pitcast.calibration.size_refit import fit_p_id
-from pitcast.growth.rate_statistics import shrinkage, z_score_sd
+from pitcast.growth.rules.rate_statistics import shrinkage, z_score_sd
 from pitcast.reliability.form import burst_design_points
 from pitcast.study.grades import STRENGTHS_MPA
 from pitcast.units import MPA_PER

@@ -12,8 +12,8 @@ from pitcast.calibration.calibrate import calibrate, gather_evidence
 from pitcast.calibration.evidence import DigEvidence
 from pitcast.calibration.tools import Specification
 from pitcast.growth._deepening import Deepening
-from pitcast.growth.fit import fit_line
-from pitcast.growth.forecast import forecast_defects
+from pitcast.growth.defects.fit import fit_line
+from pitcast.growth.defects.forecast import forecast_defects
 from pitcast.intake.readers.listing import read_listing
 from pitcast.matching._records import Trust
 from pitcast.matching.line import match_surveys

@@ -1,6 +1,7 @@
 """Modules that have moved since a release, and names that pitcast itself has stopped using. Both keep working."""
 
 import importlib
+import importlib.util
 import sys
 import warnings
 from collections.abc import Callable
@@ -15,13 +16,28 @@ _MOVED_INTO = {
     "sheets table vocabulary",
     "pitcast.intake.readers": "dig_units facts joints listing locations members oddities profiles records sensors "
     "thickness verdicts wastage",
+    "pitcast.growth.defects": "fit forecast gamma_process guiding likelihood linear paths power_law prior reference "
+    "reference_model",
+    "pitcast.growth.rules": "rate_statistics",
+    "pitcast.growth.sensors": "similarity",
 }
 """By package: the modules that were released one level above it."""
 _NEW_NAMES = {
     f"{package.rpartition('.')[0]}.{module}": f"{package}.{module}"
     for package, modules in _MOVED_INTO.items()
     for module in modules.split()
+} | {
+    "pitcast.growth.population_fit": "pitcast.growth.population.fit",
+    "pitcast.growth.population_forecast": "pitcast.growth.population.forecast",
+    "pitcast.growth.sensor_filter": "pitcast.growth.sensors.filter",
 }
+_NOW_PACKAGES = {
+    "pitcast.growth.backtest": "depths",
+    "pitcast.growth.population": "model",
+    "pitcast.growth.rules": "of_thumb",
+    "pitcast.growth.sensors": "following",
+}
+"""Released modules that have become packages, each with the module in it that has its names."""
 
 _RETIRED = {
     "pitcast.calibration.static": ("science", "compare_tools"),
@@ -44,6 +60,17 @@ def retired(module: str) -> Callable[[str], Any]:
             raise AttributeError(f"module {module!r} has no attribute {name!r}")
         warnings.warn(f"{module}.{name} is deprecated: studies do not use it.", DeprecationWarning, stacklevel=2)
         return getattr(importlib.import_module(f"pitcast._adapters.{adapters}"), name)
+
+    return look_up
+
+
+def once_a_module(package: str) -> Callable[[str], Any]:
+    """The `__getattr__` of such a package."""
+
+    def look_up(name: str) -> Any:
+        if name.startswith("_") or importlib.util.find_spec(f"{package}.{name}"):  # a module that is being imported
+            raise AttributeError(f"module {package!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f"{package}.{_NOW_PACKAGES[package]}"), name)
 
     return look_up
 

@@ -65,7 +65,7 @@ def test_a_growth_model_takes_one_file_and_one_line(tmp_path):
     for name in ("Snakefile", "workflow", "envs"):
         (tmp_path / name).symlink_to(ROOT / name)
     ((_, module),) = blocks("docs/architecture.md", "python")
-    (library / "growth" / "square_root.py").write_text(module)
+    (library / "growth" / "defects" / "square_root.py").write_text(module)
     settings = library / "study" / "settings.py"
     settings.write_text(
         settings.read_text().replace("BayesianModel = Literal[", 'BayesianModel = Literal["square_root", ')

@@ -3,11 +3,11 @@ import pytest
 
 from pitcast.calibration.calibrate import calibrate, gather_evidence
 from pitcast.calibration.tools import Specification
-from pitcast.growth.backtest import Trial, as_read_by, score
-from pitcast.growth.fit import fit_line
-from pitcast.growth.forecast import forecast_defects
-from pitcast.growth.population_fit import fit_population, histograms_of
-from pitcast.growth.rules import RuleSettings
+from pitcast.growth.backtest.depths import Trial, as_read_by, score
+from pitcast.growth.defects.fit import fit_line
+from pitcast.growth.defects.forecast import forecast_defects
+from pitcast.growth.population.fit import fit_population, histograms_of
+from pitcast.growth.rules.of_thumb import RuleSettings
 from pitcast.notes import Caution
 from pitcast.units import years_between
 from tests.field.test_real_matching import dense_surveys

@@ -8,8 +8,8 @@ import pandas as pd
 from pitcast.calibration.calibrate import calibrate
 from pitcast.calibration.evidence import DigEvidence
 from pitcast.calibration.tools import Specification
-from pitcast.growth.fit import fit_line
-from pitcast.growth.forecast import forecast_defects
+from pitcast.growth.defects.fit import fit_line
+from pitcast.growth.defects.forecast import forecast_defects
 from pitcast.growth.readings import gather
 
 INSTALLED, YEARS = date(1972, 1, 1), np.array([2000, 2004, 2007])
@@ -49,7 +49,7 @@ class Case:
         return forecast_defects(self.fit(model), self.histories, self.defects, None, horizon, 1)
 
     def by_pymc(self, model, horizon=3):
-        from pitcast.growth.reference import sample_growth
+        from pitcast.growth.defects.reference import sample_growth
 
         readings = gather(self.histories, self.defects, RUNS)
         return sample_growth(self.fit(model), self.calibration, readings, self.defects["defect"], False, horizon, 1)

@@ -8,10 +8,10 @@ import pytest
 from scipy.special import logit
 
 from pitcast.errors import InputError
-from pitcast.growth import forecast
-from pitcast.growth.likelihood import Likelihood
-from pitcast.growth.paths import draw_bank
-from pitcast.growth.prior import GREATEST_EXPONENT, LEAST_EXPONENT, population_terms
+from pitcast.growth.defects import forecast
+from pitcast.growth.defects.likelihood import Likelihood
+from pitcast.growth.defects.paths import draw_bank
+from pitcast.growth.defects.prior import GREATEST_EXPONENT, LEAST_EXPONENT, population_terms
 from pitcast.growth.readings import gather
 from tests.growth.al_amin import RUNS, Case, shares_within_ten
 
@@ -39,7 +39,7 @@ def test_in_al_amins_setting_more_predictions_are_within_ten_than_the_two_run_li
 
 @pytest.mark.slow
 def test_pymcs_density_is_the_fast_engines(case, fit):
-    from pitcast.growth.reference_model import reference_model
+    from pitcast.growth.defects.reference_model import reference_model
 
     readings, tools = gather(*one_defect(case, [np.nan, 24.0, 31.0]), RUNS), fit.tools.mean(axis=0)
     tilts, bank = fit.tilts.mean(axis=0), draw_bank("power_law", 256, fit.scales, 1)
@@ -62,7 +62,7 @@ def test_pymcs_density_is_the_fast_engines(case, fit):
 
 @pytest.mark.slow
 def test_pymc_refuses_a_large_segment(case, fit):
-    from pitcast.growth.reference import sample_growth
+    from pitcast.growth.defects.reference import sample_growth
 
     with pytest.raises(InputError, match="up to 300 defects"):
         sample_growth(fit, case.calibration, None, pd.Series(range(301)), False, 5, 1)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from pitcast.calibration import laplace
-from pitcast.growth import population_fit
+from pitcast.growth.defects.fit import GrowthFit
 from pitcast.growth.diagnostics import fit_diagnostics
-from pitcast.growth.fit import GrowthFit
+from pitcast.growth.population import fit as population_fit
 from pitcast.growth.segment import grow_as_population, grow_by_model
 from pitcast.notes import Caution
 from pitcast.simulate.line import simulate_line
@@ -62,7 +62,7 @@ def test_a_fast_fit_that_fails_gives_way_to_a_wider_one(case, converged, monkeyp
 @pytest.mark.slow
 def test_pymc_gives_way_to_the_fast_engine(case, converged, monkeypatch):
     """The sampler is stood in for, since it compiles for minutes."""
-    from pitcast.growth import reference
+    from pitcast.growth.defects import reference
 
     stuck = replace(converged, tilts=converged.tilts + 5, converged=False)
     monkeypatch.setattr(reference, "sample_growth", lambda *_: (stuck, None))

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from pitcast.growth.counts import count_pits
-from pitcast.growth.fit import fit_line, fit_segment
-from pitcast.growth.forecast import forecast_defects
-from pitcast.growth.paths import Scales, draw_bank
+from pitcast.growth.defects.fit import fit_line, fit_segment
+from pitcast.growth.defects.forecast import forecast_defects
+from pitcast.growth.defects.paths import Scales, draw_bank
 from pitcast.notes import Assumption, Caution
 from pitcast.simulate.line import simulate_line
 from pitcast.simulate.scenario import Scenario

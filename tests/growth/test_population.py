@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pitcast.calibration.tools import Specification
-from pitcast.growth.population import Pits
-from pitcast.growth.population_fit import Histogram
+from pitcast.growth.population.fit import Histogram
+from pitcast.growth.population.model import Pits
 from pitcast.growth.segment import grow_as_population
 from pitcast.reliability.conditions import Conditions
 from pitcast.reliability.life import remaining_life

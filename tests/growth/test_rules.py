@@ -8,9 +8,9 @@ from scipy.stats import weibull_min
 
 from pitcast.calibration.tools import Specification
 from pitcast.errors import InputError
-from pitcast.growth.backtest import randomisation_p
-from pitcast.growth.rate_statistics import fit_weibull
-from pitcast.growth.rules import RULES, RuleSettings, forecast_by_rule
+from pitcast.growth.backtest.depths import randomisation_p
+from pitcast.growth.rules.of_thumb import RULES, RuleSettings, forecast_by_rule
+from pitcast.growth.rules.rate_statistics import fit_weibull
 from pitcast.growth.stretches import growth_by_stretch
 from pitcast.study.settings import Rule
 

@@ -9,9 +9,9 @@ from scipy.stats import multivariate_normal
 from pitcast import notes
 from pitcast.errors import InputError
 from pitcast.growth.outlook import LEVELS_PCT, Outlook
-from pitcast.growth.sensor_filter import RATE, SensedGrowth, follow
-from pitcast.growth.sensors import Sensor, follow_sensor
-from pitcast.growth.similarity import pass_on
+from pitcast.growth.sensors.filter import RATE, SensedGrowth, follow
+from pitcast.growth.sensors.following import Sensor, follow_sensor
+from pitcast.growth.sensors.similarity import pass_on
 from tests.papers.heidary import sensor_errors
 
 RUNS = [date(2015, 1, 1), date(2020, 1, 1)]

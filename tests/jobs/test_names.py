@@ -33,7 +33,9 @@ def test_a_fingerprint_reaches_data_files_and_models_picked_by_name():
         package / "intake" / "columns" / "vocabulary.yaml"
         in imports_of(package / "intake" / "columns" / "vocabulary.py").files
     )
-    assert package / "growth" / "power_law.py" in imports_of(package / "growth" / "paths.py").files
+    assert (
+        package / "growth" / "defects" / "power_law.py" in imports_of(package / "growth" / "defects" / "paths.py").files
+    )
     assert len({code_fingerprint(SCRIPTS / f"{name}.py") for name in ("roll_up", "match_run")}) == 2
 
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from pitcast.calibration.tools import Specification
-from pitcast.growth.fit import fit_line
-from pitcast.growth.forecast import forecast_defects
-from pitcast.growth.population import EDGES_PCT
+from pitcast.growth.defects.fit import fit_line
+from pitcast.growth.defects.forecast import forecast_defects
+from pitcast.growth.population.model import EDGES_PCT
 from pitcast.growth.segment import grow_as_population
-from pitcast.growth.sensors import Sensor, follow_sensor
-from pitcast.growth.similarity import pass_on
+from pitcast.growth.sensors.following import Sensor, follow_sensor
+from pitcast.growth.sensors.similarity import pass_on
 from tests.lines import known_tools
 
 WALL_MM = 8.41

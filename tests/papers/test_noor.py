@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pitcast.growth.rate_statistics import chi_square, shrinkage, z_score_sd
+from pitcast.growth.rules.rate_statistics import chi_square, shrinkage, z_score_sd
 
 
 def test_the_z_score_correction_of_pipeline_b():

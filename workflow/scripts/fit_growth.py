@@ -1,5 +1,5 @@
-from pitcast.growth.fit import GrowthFit
-from pitcast.growth.rules import RuleSettings
+from pitcast.growth.defects.fit import GrowthFit
+from pitcast.growth.rules.of_thumb import RuleSettings
 from pitcast.growth.segment import grow_as_population, grow_by_model, grow_by_rule
 from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.stored import day_or_none

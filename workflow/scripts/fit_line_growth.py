@@ -1,4 +1,4 @@
-from pitcast.growth.fit import fit_line
+from pitcast.growth.defects.fit import fit_line
 from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.stored import day_or_none
 from pitcast.tables import read_group, read_table, write_groups

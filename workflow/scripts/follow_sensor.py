@@ -2,8 +2,8 @@ from datetime import date
 
 import numpy as np
 
-from pitcast.growth import sensors
-from pitcast.growth.fit import age_of_line
+from pitcast.growth.defects.fit import age_of_line
+from pitcast.growth.sensors import following as sensors
 from pitcast.intake.columns.vocabulary import load_vocabulary
 from pitcast.intake.readers.sensors import read_sensor
 from pitcast.jobs._recording import recorded_job

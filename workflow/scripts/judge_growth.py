@@ -1,6 +1,6 @@
 from pitcast.calibration.calibrate import specifications_of
-from pitcast.growth.backtest import backtest
-from pitcast.growth.rules import RuleSettings
+from pitcast.growth.backtest.depths import backtest
+from pitcast.growth.rules.of_thumb import RuleSettings
 from pitcast.growth.stretches import growth_by_stretch
 from pitcast.jobs._recording import recorded_job
 from pitcast.tables import read_group, read_table, write_table

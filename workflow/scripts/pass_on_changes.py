@@ -1,5 +1,5 @@
 from pitcast.growth.segment import SegmentGrowth
-from pitcast.growth.similarity import _with_finds, pass_on
+from pitcast.growth.sensors.similarity import _with_finds, pass_on
 from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.growth_files import read_growth
 from pitcast.register._sensors import sensed_defects

@@ -8,7 +8,7 @@ import pandas as pd
 from pitcast import notes
 from pitcast.errors import InputError
 from pitcast.fleet.models import Model, age_groups, rate_models, trend_models
-from pitcast.growth.rate_statistics import chi_square
+from pitcast.growth.rules.rate_statistics import chi_square
 
 _BINS = 10
 _REJECTED = 0.01

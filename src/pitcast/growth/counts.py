@@ -6,10 +6,10 @@ from scipy.special import ndtr, softmax
 from scipy.stats import nbinom
 
 from pitcast.arrays import Floats, Ints
-from pitcast.growth.fit import FIT_PATHS, GrowthFit
-from pitcast.growth.forecast import unlisted
+from pitcast.growth.defects.fit import FIT_PATHS, GrowthFit
+from pitcast.growth.defects.forecast import unlisted
+from pitcast.growth.defects.paths import draw_bank
 from pitcast.growth.outlook import LEVELS_PCT, Outlook
-from pitcast.growth.paths import draw_bank
 
 COUNTED_PCT = np.arange(10, 81, 10)
 COUNTED = np.searchsorted(LEVELS_PCT, COUNTED_PCT)

@@ -10,13 +10,13 @@ from pitcast import notes
 from pitcast.calibration.calibrate import specifications_of
 from pitcast.calibration.evidence import FIELD_SCATTER_PCT
 from pitcast.growth.counts import count_pits
-from pitcast.growth.fit import GrowthFit, fit_segment
-from pitcast.growth.forecast import forecast_defects
+from pitcast.growth.defects.fit import GrowthFit, fit_segment
+from pitcast.growth.defects.forecast import forecast_defects
 from pitcast.growth.outlook import Outlook, Unlisted
-from pitcast.growth.population_fit import Claims, PopulationFit, fit_population, histograms_of
-from pitcast.growth.population_forecast import depth_distributions, forecast_population
+from pitcast.growth.population.fit import Claims, PopulationFit, fit_population, histograms_of
+from pitcast.growth.population.forecast import depth_distributions, forecast_population
 from pitcast.growth.readings import gather
-from pitcast.growth.rules import RuleSettings, forecast_by_rule
+from pitcast.growth.rules.of_thumb import RuleSettings, forecast_by_rule
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def grow_by_model(
     is_part = len(defects) < histories["defect"].nunique()
     uses_pymc = sample_with is not None and len(defects) > 0
     if sample_with is not None and uses_pymc:
-        from pitcast.growth.reference import sample_growth  # PyMC takes seconds to import
+        from pitcast.growth.defects.reference import sample_growth  # PyMC takes seconds to import
 
         readings = gather(histories, defects, line.runs, digs, field_scatter_pct)
         fit, outlook = sample_growth(line, sample_with, readings, defects["defect"], is_part, horizon, seed)

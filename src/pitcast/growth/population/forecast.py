@@ -11,12 +11,12 @@ from scipy.stats import gamma
 from pitcast.arrays import Floats, normal_density
 from pitcast.calibration.evidence import FIELD_SCATTER_PCT
 from pitcast.growth.counts import COUNTED, COUNTED_PCT, count_table, listed_counts
-from pitcast.growth.gamma_process import gamma_deeper
-from pitcast.growth.likelihood import FIELD_ERROR
+from pitcast.growth.defects.gamma_process import gamma_deeper
+from pitcast.growth.defects.likelihood import FIELD_ERROR
+from pitcast.growth.defects.paths import draw_uniforms
 from pitcast.growth.outlook import LEVELS_PCT, Outlook, Unlisted
-from pitcast.growth.paths import draw_uniforms
-from pitcast.growth.population import Pits, Sizing
-from pitcast.growth.population_fit import MISFIT, PopulationFit
+from pitcast.growth.population.fit import MISFIT, PopulationFit
+from pitcast.growth.population.model import Pits, Sizing
 from pitcast.growth.readings import last_digs, run_years, stop_years, years_after
 
 _PATHS, _OLDER_PATHS = 2**13, 2**11

@@ -17,8 +17,8 @@ from pitcast.calibration.evidence import by_run
 from pitcast.calibration.laplace import posterior_draws
 from pitcast.calibration.recurring import SCATTER, SHARED, recurring_shift
 from pitcast.calibration.tools import PARAMETERS, Specification, absolute_directions, to_free
-from pitcast.growth.likelihood import DETECTION_PRIOR, PER_RUN, Likelihood, posteriors
-from pitcast.growth.paths import Bank, Scales, draw_bank
+from pitcast.growth.defects.likelihood import DETECTION_PRIOR, PER_RUN, Likelihood, posteriors
+from pitcast.growth.defects.paths import Bank, Scales, draw_bank
 from pitcast.growth.readings import Readings, gather_growing, run_years
 from pitcast.units import years_between
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pitcast.arrays import Floats, hinges
-from pitcast.growth.paths import Scales
+from pitcast.growth.defects.paths import Scales
 
 _DEEPEST_PCT = 130.0
 _YOUTH = 1.25

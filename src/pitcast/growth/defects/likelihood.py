@@ -10,7 +10,7 @@ from scipy.special import expit, ndtr
 
 from pitcast.arrays import Floats, Ints, normal_density
 from pitcast.calibration.tools import PARAMETERS, Specification, expected_reading, from_free, reading_scatter
-from pitcast.growth.paths import Bank, Scales
+from pitcast.growth.defects.paths import Bank, Scales
 from pitcast.growth.readings import FIELD, LISTED, UNLISTED, UNPIERCED, UNSIZED
 
 DETECTION_PRIOR = np.array([[-2.2, 1.2], [np.log(0.43), 0.3], [-3.9, 0.9]])

@@ -18,9 +18,9 @@ from pitcast.arrays import Floats, lattice_step
 from pitcast.calibration.calibrate import specifications_of
 from pitcast.calibration.laplace import _wider_middles, squeezed
 from pitcast.calibration.tools import PARAMETERS, Specification, absolute_directions
-from pitcast.growth.fit import age_of_line, tool_prior
-from pitcast.growth.likelihood import DETECTION_PRIOR
-from pitcast.growth.population import Pits, Sizing
+from pitcast.growth.defects.fit import age_of_line, tool_prior
+from pitcast.growth.defects.likelihood import DETECTION_PRIOR
+from pitcast.growth.population.model import Pits, Sizing
 from pitcast.growth.readings import run_years
 
 DRAWS = 128

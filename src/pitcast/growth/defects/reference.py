@@ -9,15 +9,15 @@ import xarray as xr
 from pitcast.arrays import Floats
 from pitcast.calibration.sampling import sample
 from pitcast.errors import InputError
-from pitcast.growth.fit import DRAWS, SEGMENT_SHARE, GrowthFit, tool_prior
-from pitcast.growth.forecast import shared_doubt
-from pitcast.growth.gamma_process import GREATEST_SHAPE, LEAST_SHAPE, gamma_deeper
+from pitcast.growth.defects.fit import DRAWS, SEGMENT_SHARE, GrowthFit, tool_prior
+from pitcast.growth.defects.forecast import shared_doubt
+from pitcast.growth.defects.gamma_process import GREATEST_SHAPE, LEAST_SHAPE, gamma_deeper
+from pitcast.growth.defects.paths import Scales, draw_bank
+from pitcast.growth.defects.power_law import power_deeper
+from pitcast.growth.defects.prior import maturity
+from pitcast.growth.defects.reference_model import reference_model
 from pitcast.growth.outlook import LEVELS_PCT, Outlook
-from pitcast.growth.paths import Scales, draw_bank
-from pitcast.growth.power_law import power_deeper
-from pitcast.growth.prior import maturity
 from pitcast.growth.readings import Readings
-from pitcast.growth.reference_model import reference_model
 
 MOST_DEFECTS = 300
 MODELS = ("power_law", "linear", "gamma_process")

@@ -15,11 +15,11 @@ from pitcast.calibration.calibrate import calibrate, gather_evidence, specificat
 from pitcast.calibration.evidence import FIELD_SCATTER_PCT, by_run
 from pitcast.calibration.tools import Specification, expected_reading, reading_scatter
 from pitcast.errors import InputError
-from pitcast.growth.fit import fit_line
-from pitcast.growth.forecast import forecast_defects
+from pitcast.growth.defects.fit import fit_line
+from pitcast.growth.defects.forecast import forecast_defects
 from pitcast.growth.outlook import LEVELS_PCT, Outlook
 from pitcast.growth.readings import years_after
-from pitcast.growth.rules import RULES, RuleSettings, forecast_by_rule
+from pitcast.growth.rules.of_thumb import RULES, RuleSettings, forecast_by_rule
 from pitcast.units import years_between
 
 COLUMNS = {

@@ -11,11 +11,11 @@ from scipy.special import logsumexp, softmax
 from pitcast import notes
 from pitcast.arrays import Floats, Ints
 from pitcast.calibration.evidence import FIELD_SCATTER_PCT
-from pitcast.growth.fit import FIT_PATHS, GrowthFit
-from pitcast.growth.guiding import guided
-from pitcast.growth.likelihood import Likelihood, posteriors
+from pitcast.growth.defects.fit import FIT_PATHS, GrowthFit
+from pitcast.growth.defects.guiding import guided
+from pitcast.growth.defects.likelihood import Likelihood, posteriors
+from pitcast.growth.defects.paths import Bank, bank_at, draw_bank, draw_uniforms
 from pitcast.growth.outlook import LEVELS_PCT, Outlook
-from pitcast.growth.paths import Bank, bank_at, draw_bank, draw_uniforms
 from pitcast.growth.readings import UNLISTED, UNPIERCED, Readings, gather, run_years
 
 FORECAST_PATHS = 2**14

@@ -19,12 +19,12 @@ from pitcast.calibration.tools import (
     intercept_of,
     reading_scatter,
 )
-from pitcast.growth.fit import GrowthFit
-from pitcast.growth.forecast import unlisted
-from pitcast.growth.gamma_process import GREATEST_SHAPE, LEAST_SHAPE
-from pitcast.growth.likelihood import FIELD_ERROR, STRAY_FIELD_DENSITY, off_path_variance, stray_excess_pct
-from pitcast.growth.paths import Scales, draw_bank
-from pitcast.growth.prior import GREATEST_EXPONENT, LEAST_EXPONENT, maturity, population_terms
+from pitcast.growth.defects.fit import GrowthFit
+from pitcast.growth.defects.forecast import unlisted
+from pitcast.growth.defects.gamma_process import GREATEST_SHAPE, LEAST_SHAPE
+from pitcast.growth.defects.likelihood import FIELD_ERROR, STRAY_FIELD_DENSITY, off_path_variance, stray_excess_pct
+from pitcast.growth.defects.paths import Scales, draw_bank
+from pitcast.growth.defects.prior import GREATEST_EXPONENT, LEAST_EXPONENT, maturity, population_terms
 from pitcast.growth.readings import FIELD, LISTED, SILENT, UNLISTED, UNSIZED, Readings
 
 Normal = tuple[Floats, Floats]

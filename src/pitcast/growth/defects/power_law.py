@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from pitcast.arrays import Floats
-from pitcast.growth.paths import Scales
-from pitcast.growth.prior import PowerPopulation
+from pitcast.growth.defects.paths import Scales
+from pitcast.growth.defects.prior import PowerPopulation
 
 FUTURE_ERROR = 0.35
 """The model error: the standard deviation of the logarithm of real growth from now on over the law's."""

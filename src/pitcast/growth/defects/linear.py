@@ -1,6 +1,6 @@
 """Depth = a (t - t0): each pit keeps the rate that it has had since it started."""
 
-from pitcast.growth import power_law
+from pitcast.growth.defects import power_law
 
 
 class Paths(power_law.Paths):

@@ -13,9 +13,9 @@ from pitcast import notes
 from pitcast.arrays import Floats, robust_sd
 from pitcast.errors import InputError
 from pitcast.geometry import wrap_degrees
+from pitcast.growth.defects.power_law import FUTURE_ERROR, power_deeper
 from pitcast.growth.outlook import LEVELS_PCT
-from pitcast.growth.power_law import FUTURE_ERROR, power_deeper
-from pitcast.growth.sensor_filter import DEPTH, EXTRA, RATE, SURPLUS, Filtered, SensedGrowth, follow
+from pitcast.growth.sensors.filter import DEPTH, EXTRA, RATE, SURPLUS, Filtered, SensedGrowth, follow
 from pitcast.units import DAYS_PER_YEAR, years_between
 
 SURE_OF_CHANGE = 0.9

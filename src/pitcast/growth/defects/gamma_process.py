@@ -5,8 +5,8 @@ import numpy as np
 from scipy.special import betaincinv, gammaincc, gammaincinv
 
 from pitcast.arrays import Floats
-from pitcast.growth.paths import Scales
-from pitcast.growth.prior import PowerPopulation
+from pitcast.growth.defects.paths import Scales
+from pitcast.growth.defects.prior import PowerPopulation
 
 LEAST_SHAPE, GREATEST_SHAPE = 4.0, 60.0
 """At half the line's age. The smaller, the more a pit grows in fits and starts."""

@@ -17,9 +17,9 @@ from pitcast.arrays import Floats
 from pitcast.calibration.evidence import FIELD_SCATTER_PCT, by_run
 from pitcast.calibration.tools import Specification
 from pitcast.errors import InputError
-from pitcast.growth import rate_statistics
 from pitcast.growth.outlook import LEVELS_PCT, Outlook
 from pitcast.growth.readings import last_digs, run_years, stop_years, years_after
+from pitcast.growth.rules import rate_statistics
 from pitcast.units import years_between
 
 _QUANTILES = (np.arange(24) + 0.5) / 24

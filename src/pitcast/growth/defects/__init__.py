@@ -1,0 +1,1 @@
+"""The models that are fitted to matched defects, and their two engines."""
