@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, softmax
+from scipy.special import expit, ndtr, softmax
 from scipy.stats import nbinom
 
 from pitcast.arrays import Floats, Ints
@@ -19,7 +19,7 @@ def count_pits(fit: GrowthFit | None, outlook: Outlook, defects: pd.DataFrame, s
     """Pits deeper than each of `COUNTED_PCT` in each year: the listed and, given a fit, the unlisted and unborn."""
     years = np.arange(outlook.scores.shape[1])
     listed, listed_variance = listed_counts(outlook, defects["status"] != "removed")
-    hidden, every = _beyond_the_listed(fit, years, len(defects), seed) if fit else np.zeros((2, 1, *listed.shape))
+    hidden, every = _of_both_populations(fit, years, len(defects), seed) if fit else np.zeros((2, 1, *listed.shape))
     mean = listed + np.mean(hidden, axis=0)
     doubt = (mean * np.std(every, axis=0) / (np.mean(every, axis=0) + 1e-12)) ** 2
     return count_table(mean, listed_variance + np.mean(hidden, axis=0) + doubt, np.mean(hidden, axis=0))
@@ -48,7 +48,14 @@ def count_table(mean: Floats, variance: Floats, unlisted_mean: Floats) -> pd.Dat
     )
 
 
-def _beyond_the_listed(fit: GrowthFit, years: Ints, listed: int, seed: int) -> Floats:
+def _of_both_populations(fit: GrowthFit, years: Ints, listed: int, seed: int) -> Floats:
+    if fit._dormant is None or fit.active_odds is None:
+        return _beyond_the_listed(fit, years, listed, seed)
+    active = listed * float(expit(fit.active_odds).mean())
+    return _beyond_the_listed(fit, years, active, seed) + _beyond_the_listed(fit._dormant, years, listed - active, seed)
+
+
+def _beyond_the_listed(fit: GrowthFit, years: Ints, listed: float, seed: int) -> Floats:
     """By draw, year and depth: the expected number of pits that no run listed, and of all pits."""
     bank = draw_bank(fit.model, FIT_PATHS, fit.scales, seed)
     log_weights = bank.paths.log_weight[:, None] + bank.paths.features @ fit.tilts[:64].T

@@ -95,6 +95,11 @@ def gather_growing(histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Sp
 
     Digs and readings after repairs have calibrated the tools, and must not count twice.
     """
+    return _growing(histories, defects, runs)[:2]
+
+
+def _growing(histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Specification]) -> tuple[Readings, Ints, Ints]:
+    """As `gather_growing`, and the defects that they are of."""
     stops = stop_years(defects, runs)
     read = _of_runs(histories, stops, runs)
     read = read[run_years(runs)[read["run"]] <= stops[read["defect"]].to_numpy()]
@@ -111,7 +116,7 @@ def gather_growing(histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Sp
     own, blank, missed = every.pattern_of.reshape(3, -1)
     listing = np.zeros((len(every.patterns), 2), dtype=int)
     listing[own] = np.column_stack([blank, missed])
-    return replace(every, pattern_of=own), listing
+    return replace(every, pattern_of=own), listing, stops.index.to_numpy()
 
 
 def stop_years(defects: pd.DataFrame, runs: list[Specification]) -> pd.Series:

@@ -6,10 +6,12 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from pitcast.matching._coverage import Stated, find_coverage, is_silent
 from pitcast.matching._credit import Stretches
 from pitcast.matching._field import add_digs
 from pitcast.matching._frame import NewestFrame
 from pitcast.matching._pipe import pipe_by_joint
+from pitcast.matching._reboxing import could_hide_in_a_box, with_covered_pits_joined
 from pitcast.matching._records import Trust, in_newest_frame, tool_records
 from pitcast.matching.anomalies import match_runs
 from pitcast.matching.clusters import cluster_anomalies
@@ -43,6 +45,8 @@ class MatchedLine:
     """Every anomaly of every run and every dig, in the newest run's frame, with what has become of it."""
     pipe: pd.DataFrame = field(default_factory=pd.DataFrame)
     """What each run says of each joint's wall, grade and MAOP."""
+    coverage: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The stretches where a run's silence is no evidence."""
 
 
 def match_line(
@@ -54,11 +58,13 @@ def match_line(
     repairs: pd.DataFrame | None = None,
     verdicts: pd.DataFrame | None = None,
     trust: Trust | None = None,
+    not_covered: Stated | None = None,
 ) -> MatchedLine:
     sightings = link_sightings(runs, links) if verdicts is None else link_with_verdicts(runs, links, verdicts)
     trust = trust or Trust()
     frame = NewestFrame.of(runs, links)
-    sightings = in_newest_frame(sightings, frame)
+    sightings = with_covered_pits_joined(in_newest_frame(sightings, frame), diameter_mm, _rejected(verdicts))
+    coverage = find_coverage(runs, sightings, not_covered or {})
     dug = label_digs(_with_defects(digs, runs, sightings), runs.surveys, rule, diameter_mm)
     zones = _dated_zones(runs.surveys, repairs, runs.carry_surely)
     stretches = Stretches(zones, _denied_zones(repairs, runs.carry_surely))
@@ -73,13 +79,20 @@ def match_line(
         matches=sightings[["defect", "run", "row", "probability"]],
         defects=defects,
         joints=runs.newest.joints.drop(columns="number"),
-        histories=_histories(runs, sightings, defects),
+        histories=_histories(runs, sightings, defects, coverage, diameter_mm),
         boxes=boxes.drop(columns=["feature", "sheet", "joint_number", "joint_length_m", "offset_m", "repair"]),
         digs=_of_digs(dug, records, known.sure),
         sightings=sightings.loc[sightings["counts"], _SIGHTED],
         records=records,
         pipe=pipe_by_joint(runs, zones),
+        coverage=coverage,
     )
+
+
+def _rejected(verdicts: pd.DataFrame | None) -> pd.MultiIndex:
+    if verdicts is None:
+        return pd.MultiIndex.from_arrays([[], []])
+    return pd.MultiIndex.from_frame(verdicts.loc[~verdicts["confirmed"], ["older_run", "older_row"]])
 
 
 def match_surveys(
@@ -135,13 +148,18 @@ def _clustered(last: pd.DataFrame, runs: AlignedRuns, diameter_mm: float, rule: 
     return boxes.assign(joint=pd.Series(joint).where(boxes["is_placed"]))
 
 
-def _histories(runs: AlignedRuns, sightings: pd.DataFrame, defects: pd.DataFrame) -> pd.DataFrame:
+def _histories(
+    runs: AlignedRuns, sightings: pd.DataFrame, defects: pd.DataFrame, coverage: pd.DataFrame, diameter_mm: float
+) -> pd.DataFrame:
+    """A run that does not list a defect has a row only if it could have: not where it is silent, or has a box there."""
     listed = deepest_of(sightings, ["defect", "order"])
     listed["probability"] = sightings.groupby(["defect", "order"])["probability"].max().to_numpy()
     kept = ["defect", "run", "row", "depth_pct", "tolerance_pct", "length_mm", "probability"]
     rows = []
-    for survey in runs.surveys:
+    for order, survey in enumerate(runs.surveys):
         own = listed.loc[listed["run"] == survey.name, kept].astype({"row": "Int64"})
         passed = runs.covers(survey, defects["distance_m"].to_numpy()) & ~np.isin(defects["defect"], own["defect"])
+        passed &= ~is_silent(coverage, survey.name, defects["distance_m"].to_numpy())
+        passed[passed] = ~could_hide_in_a_box(sightings, defects["defect"][passed], order, diameter_mm)
         rows += [own, pd.DataFrame({"defect": defects["defect"][passed], "run": survey.name})]
     return pd.concat(rows).sort_values("defect", kind="stable").reset_index(drop=True)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pitcast.arrays import Floats, interval_of
 from pitcast.intake.readers.listing import COLUMNS
+from pitcast.simulate._awkward import boxed
 from pitcast.simulate.pipe import TruePipe
 from pitcast.simulate.scenario import Scenario, Tool
 
@@ -36,9 +37,10 @@ class _Instrument:
 def inspect(pipe: TruePipe, scenario: Scenario, tool: Tool, year: float, rng: np.random.Generator) -> pd.DataFrame:
     """The listing as intake would give it, with the truth in `pit` and `weld` (-1 for none)."""
     instrument = _instrument(pipe.welds_m[-1], tool, rng)
-    weld = np.flatnonzero(rng.random(len(pipe.welds_m)) >= tool.missed_weld_rate)
-    weld = np.union1d(weld, [0, len(pipe.welds_m) - 1])
-    welds_m = instrument.distance_m(pipe.welds_m[weld]) + rng.normal(0, 0.008, len(weld))
+    true_welds_m = pipe.welds_in(year)
+    weld = np.flatnonzero(rng.random(len(true_welds_m)) >= tool.missed_weld_rate)
+    weld = np.union1d(weld, [0, len(true_welds_m) - 1])
+    welds_m = instrument.distance_m(true_welds_m[weld]) + rng.normal(0, 0.008, len(weld))
     welds = pd.DataFrame({"kind": "weld", "distance_m": welds_m, "weld": weld, "pit": -1})
     seen = _sightings(pipe, scenario, tool, year, rng)
     count, true_m = len(seen), seen.pop("true_m").to_numpy()
@@ -73,10 +75,22 @@ def _instrument(length_m: float, tool: Tool, rng: np.random.Generator) -> _Instr
     )
 
 
+def _own_errors(pipe: TruePipe, tool: Tool, rng: np.random.Generator) -> Floats:
+    """Of unit variance."""
+    errors = rng.normal(size=len(pipe.pits))
+    if tool.error_tails:
+        errors *= np.sqrt((tool.error_tails - 2) / rng.chisquare(tool.error_tails, len(errors)))
+    if tool.joint_error_share:
+        of_joints = rng.normal(size=len(pipe.welds_m))[pipe.pits["joint"]]
+        errors = np.sqrt(1 - tool.joint_error_share) * errors + np.sqrt(tool.joint_error_share) * of_joints
+    return errors
+
+
 def _sightings(pipe: TruePipe, scenario: Scenario, tool: Tool, year: float, rng: np.random.Generator) -> pd.DataFrame:
     depth, count = pipe.depth_pct(year), len(pipe.pits)
     shared = np.sqrt(scenario.error_correlation) * pipe.pits["shared_error"].to_numpy()
-    error = tool.scatter * (shared + np.sqrt(1 - scenario.error_correlation) * rng.normal(size=count))
+    scatter = tool.scatter * (np.maximum(depth, 5.0) / 30) ** tool.scatter_growth
+    error = scatter * (shared + np.sqrt(1 - scenario.error_correlation) * _own_errors(pipe, tool, rng))
     pits = pd.DataFrame(
         {
             "pit": np.arange(count),
@@ -89,6 +103,8 @@ def _sightings(pipe: TruePipe, scenario: Scenario, tool: Tool, year: float, rng:
     )
     is_detected = rng.random(count) < (1 - tool.miss_rate) * depth**3 / (depth**3 + _HALF_SEEN_PCT**3)
     listed = pits[is_detected & (pits["depth_pct"] >= tool.threshold_pct)]
+    if tool.boxing != "pits":
+        listed = boxed(listed, tool.boxing, scenario.diameter_mm)
     false = rng.poisson(tool.false_call_rate * len(listed))
     false_calls = pd.DataFrame(
         {
@@ -101,4 +117,6 @@ def _sightings(pipe: TruePipe, scenario: Scenario, tool: Tool, year: float, rng:
         }
     )
     every = pd.concat([listed, false_calls], ignore_index=True)
+    if tool.silent:
+        every = every[~(every["true_m"] / pipe.welds_m[-1]).between(*tool.silent)].reset_index(drop=True)
     return every.assign(length_mm=np.ceil(every["length_mm"]), width_mm=np.ceil(every["width_mm"]))

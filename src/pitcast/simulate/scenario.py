@@ -27,6 +27,16 @@ class Tool:
     is_reversed: bool = False
     digs: int = 0
     """How many of this run's anomalies are dug, measured and recoated. Those reported deep are preferred."""
+    boxing: str = "pits"
+    """`pits` lists each apart; `clusters` joins close ones, and `boxes` far ones too, without listing the members."""
+    error_tails: float | None = None
+    """The degrees of freedom of a Student's t; errors are normal without it."""
+    scatter_growth: float = 0.0
+    """The scatter is as stated at 30% of wall, and goes as this power of the depth."""
+    joint_error_share: float = 0.0
+    """Of the error's variance, the part that all pits of a joint share."""
+    silent: tuple[float, float] | None = None
+    """Between these shares of the line's length it lists welds and nothing else."""
 
     @property
     def name(self) -> str:
@@ -66,6 +76,10 @@ class Scenario:
     """If above 0, a sensor reads one pit until this long after the newest run."""
     growth_model: str | None = None
     """For the study to name."""
+    fast_share: float | None = None
+    """If given, it takes the law's place: this share of the joints corrode fast, and the rest have all but stopped."""
+    relaid_joints: int = 0
+    """Corroded joints that are replaced, with no record, a year before the newest run."""
 
 
 def dense_scenario() -> Scenario:

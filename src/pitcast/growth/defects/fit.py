@@ -8,31 +8,34 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy.linalg import block_diag
-from scipy.special import expit, softmax
+from scipy.special import expit
 
 from pitcast import notes
-from pitcast.arrays import Floats, Ints, thinned
+from pitcast.arrays import Floats
 from pitcast.calibration.calibrate import specifications_of
 from pitcast.calibration.evidence import by_run
 from pitcast.calibration.laplace import posterior_draws
 from pitcast.calibration.recurring import SCATTER, SHARED, recurring_shift
 from pitcast.calibration.tools import PARAMETERS, Specification, absolute_directions, to_free
-from pitcast.growth.defects.likelihood import DETECTION_PRIOR, PER_RUN, Likelihood, posteriors
+from pitcast.growth.defects._activity import ACTIVE_ODDS_SCALE
+from pitcast.growth.defects._joint_sample import JointSample
+from pitcast.growth.defects._sample import Sample
+from pitcast.growth.defects.likelihood import DETECTION_PRIOR, PER_RUN
 from pitcast.growth.defects.paths import Bank, Scales, draw_bank
-from pitcast.growth.readings import Readings, gather_growing, run_years
+from pitcast.growth.readings import run_years
 from pitcast.units import years_between
 
 DRAWS = 256
 FIT_PATHS = 4096
-_MOST_PATTERNS = 3000
-_MOST_DEFECTS = 1000
-"""A longer line counts as this many defects: no population is true enough to the model to be known better."""
 _ASSUMED_YEARS_BEFORE_FIRST_RUN = 30
 _USUAL_DEPTH_PCT = 15.0
+_FEWEST_JOINTS = 40
+_DORMANT_MODEL = "power_law"
+_DORMANT_PATHS = 1024
+"""Dormant pits differ in little but depth, so a smaller bank serves."""
 SEGMENT_SHARE = 0.4
 """How far a segment's tilts may stray from its line's, as a share of their prior scales."""
 _FALLBACK = "draws as wide as the prior"
-_NUDGE = 0.001
 _WORTH_REFITTING = 1.0
 """A rise in the log odds of the error that recurs."""
 
@@ -51,14 +54,42 @@ class GrowthFit:
     converged: bool
     fallback: str = ""
     """What took the place of a fit that did not converge."""
+    dormant_tilts: Floats | None = None
+    """Of the dormant population, where joints are told apart. `tilts` are then the active one's."""
+    active_odds: Floats | None = None
+    """Draws of the log odds that a joint is active."""
+
+    @property
+    def _dormant(self) -> "GrowthFit | None":
+        """The dormant population, as a fit of its own."""
+        if self.dormant_tilts is None:
+            return None
+        scales = replace(self.scales, is_dormant=True)
+        return GrowthFit(_DORMANT_MODEL, scales, self.runs, self.dormant_tilts, self.tools, self.converged)
+
+    def _with_population(self, draws: Floats) -> "GrowthFit":
+        """`draws` have the active population's tilts, and may go on with the dormant one's and the odds."""
+        count = self.tilts.shape[1]
+        if draws.shape[1] == count:
+            return replace(self, tilts=draws)
+        return replace(self, tilts=draws[:, :count], dormant_tilts=draws[:, count:-1], active_odds=draws[:, -1])
+
+    @property
+    def _population(self) -> Floats:
+        parts = (self.tilts, self.dormant_tilts, self.active_odds)
+        return np.column_stack([part for part in parts if part is not None])
 
     def to_dataset(self) -> xr.Dataset:
         variables = {
             "tilts": (("chain", "draw", "feature"), self.tilts[None]),
             "tools": (("chain", "draw", "parameter", "run"), self.tools[None]),
         }
+        if self.dormant_tilts is not None and self.active_odds is not None:
+            variables["dormant_tilts"] = (("chain", "draw", "dormant_feature"), self.dormant_tilts[None])
+            variables["active_odds"] = (("chain", "draw"), self.active_odds[None])
         coords = {"chain": [0], "draw": np.arange(len(self.tilts)), "run": [run.run for run in self.runs]}
         attrs = {"model": self.model, **asdict(self.scales), "converged": int(self.converged)}
+        del attrs["is_dormant"]
         if self.fallback:
             attrs["fallback"] = self.fallback
         return xr.Dataset(variables, coords, attrs)
@@ -74,6 +105,7 @@ class GrowthFit:
             tools,
             bool(stored.converged),
             stored.attrs.get("fallback", ""),
+            *(stored[name].to_numpy()[0] for name in ("dormant_tilts", "active_odds") if name in stored),
         )
 
 
@@ -95,11 +127,12 @@ def fit_line(
     )
     _warn_of_shrinking(histories, runs)
     bank = draw_bank(model, FIT_PATHS, scales, seed)
-    count, (tool_centre, tool_spread) = len(bank.paths.tilt_scales), tool_prior(calibration)
+    sample, prior_scales = _sample_of(histories, defects, runs, bank, _shows_joints(histories, defects), seed)
+    count = len(prior_scales)
+    tool_centre, tool_spread = tool_prior(calibration)
     centre = np.append(np.zeros(count), tool_centre)
-    spread = block_diag(np.diag(bank.paths.tilt_scales**2), tool_spread)
+    spread = block_diag(np.diag(prior_scales**2), tool_spread)
     held = np.pad(absolute_directions(len(runs)), ((count, len(DETECTION_PRIOR) * len(runs)), (0, 0)))
-    sample = _Sample.of(histories, defects, runs, bank, seed)
     draws, converged = _fit(sample, centre, spread, held, None, seed)
     if converged and len(runs) > 1 and sample is not None and not calibration["digs"].any():
         fitted = draws[:, count:].mean(axis=0).reshape(PER_RUN, -1)
@@ -113,9 +146,28 @@ def fit_line(
                 f"{expit((fitted + shift)[SHARED].mean()):.0%} of a reading's variance is taken to recur in every run. "
                 "If the tools are that good, set each run's `tolerance`; digs would settle it."
             )
-    return _finished(
-        GrowthFit(model, scales, runs, draws[:, :count], draws[:, count:].reshape(DRAWS, PER_RUN, -1), converged)
-    )
+    tilts = draws[:, : len(bank.paths.tilt_scales)]
+    fit = GrowthFit(model, scales, runs, tilts, draws[:, count:].reshape(DRAWS, PER_RUN, -1), converged)
+    return _finished(fit._with_population(draws[:, :count]))
+
+
+def _shows_joints(histories: pd.DataFrame, defects: pd.DataFrame) -> bool:
+    """Whether enough joints have been read more than once to tell two kinds of them."""
+    if "joint" not in defects:
+        return False
+    readings = histories.groupby("defect")["depth_pct"].count()
+    return defects["joint"][defects["defect"].map(readings) > 1].nunique() >= _FEWEST_JOINTS
+
+
+def _sample_of(
+    histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Specification], bank: Bank, by_joint: bool, seed: int
+) -> tuple[Sample | JointSample | None, Floats]:
+    """With the scales of the normal prior on each of its population's parameters."""
+    if not by_joint:
+        return Sample.of(histories, defects, runs, bank, seed), bank.paths.tilt_scales
+    dormant = draw_bank(_DORMANT_MODEL, _DORMANT_PATHS, replace(bank.scales, is_dormant=True), seed)
+    prior_scales = np.concatenate([bank.paths.tilt_scales, dormant.paths.tilt_scales, [ACTIVE_ODDS_SCALE]])
+    return JointSample.of(histories, defects, runs, (bank, dormant), seed), prior_scales
 
 
 def age_of_line(installed: date | None, first_run: date, newest_run: date) -> float:
@@ -161,74 +213,22 @@ def _warn_of_shrinking(histories: pd.DataFrame, runs: list[Specification]) -> No
 def fit_segment(line: GrowthFit, histories: pd.DataFrame, defects: pd.DataFrame, seed: int) -> GrowthFit:
     """The segment's own population, drawn towards the line's as far as its defects are few."""
     bank = draw_bank(line.model, FIT_PATHS, line.scales, seed)
-    centre, spread = line.tilts.mean(axis=0), np.diag((SEGMENT_SHARE * bank.paths.tilt_scales) ** 2)
-    sample = _Sample.of(histories, defects, line.runs, bank, seed)
+    sample, prior_scales = _sample_of(histories, defects, line.runs, bank, line.dormant_tilts is not None, seed)
+    centre = line._population.mean(axis=0)
+    spread = np.diag((SEGMENT_SHARE * prior_scales) ** 2)
     draws, converged = _fit(sample, centre, spread, np.empty((len(centre), 0)), line.tools.mean(axis=0), seed)
-    tilts = line.tilts - centre + np.random.default_rng(seed).permutation(draws)
-    return _finished(GrowthFit(line.model, line.scales, line.runs, tilts, line.tools, converged and line.converged))
-
-
-@dataclass(frozen=True)
-class _Sample:
-    """The patterns that are fitted on, followed by those that give their chance of being listed."""
-
-    likelihood: Likelihood
-    readings: Readings
-    counts: Floats
-    listing: Ints
-
-    @classmethod
-    def of(
-        cls, histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Specification], bank: Bank, seed: int
-    ) -> "_Sample | None":
-        if defects.empty:
-            return None
-        readings, listing = gather_growing(histories, defects, runs)
-        if not len(readings.pattern_of):
-            return None
-        counts = readings.counts * min(1.0, _MOST_DEFECTS / len(readings.pattern_of))
-        # Of very many patterns the common and the deep ones stay, and a share of the rest stands in for them all.
-        deepest = readings.table["depth_pct"].to_numpy()[readings.patterns].max(axis=1)
-        worth = counts * np.exp(deepest / 25)
-        kept, chance = thinned(
-            worth * (_MOST_PATTERNS / worth.sum() if (counts > 0).sum() > _MOST_PATTERNS else 1e9), seed
-        )
-        extra, place = np.unique(listing[kept], return_inverse=True)
-        readings = readings.take(np.append(kept, extra))
-        return cls(Likelihood(bank, readings.table, runs), readings, counts[kept] / chance, len(kept) + place)
-
-    def scores(self, tilts: Floats, tools: Floats, with_tools: bool) -> tuple[Floats, Floats]:
-        """Each pattern's log-likelihood given that it was listed, and the gradient of that."""
-        paths, patterns = self.likelihood.bank.paths, self.readings.patterns
-        chances = self.likelihood.chances(tools)
-        weights, marginal = posteriors(chances, patterns, softmax(paths.log_weight + paths.features @ tilts))
-        scores = weights @ paths.features.astype(np.float32)
-        if with_tools:
-            scores = np.column_stack([scores, self._tool_scores(weights, chances, tools)])
-        (blank, missed), own = self.listing.T, slice(len(self.counts))
-        listed = np.maximum(marginal[blank] - marginal[missed], 1e-5 * marginal[blank])
-        share = (marginal[missed] / listed)[:, None]
-        return np.log(marginal[own] / listed), scores[own] - scores[blank] - share * (scores[blank] - scores[missed])
-
-    def _tool_scores(self, weights: Floats, chances: Floats, tools: Floats) -> Floats:
-        """A reading depends on its own run's tool alone, so one nudge of a parameter serves all runs."""
-        moved = [self.likelihood.chances(tools + nudge[:, None]) for nudge in _NUDGE * np.eye(PER_RUN)]
-        slopes = (np.stack(moved, axis=1) - chances[:, None]) / (np.float32(_NUDGE) * chances[:, None] + 1e-20)
-        scores = np.zeros((len(weights), *tools.shape))
-        for run in range(tools.shape[1]):
-            for reading, rows in pd.Series(0, self.readings.patterns[:, run]).groupby(level=0).indices.items():
-                scores[rows, :, run] = weights[rows] @ slopes[reading].T
-        return scores.reshape(len(weights), -1)
+    own = line._with_population(line._population - centre + np.random.default_rng(seed).permutation(draws))
+    return _finished(replace(own, converged=converged and line.converged, fallback=""))
 
 
 def _fit(
-    sample: _Sample | None, centre: Floats, spread: Floats, held: Floats, tools: Floats | None, seed: int
+    sample: Sample | JointSample | None, centre: Floats, spread: Floats, held: Floats, tools: Floats | None, seed: int
 ) -> tuple[Floats, bool]:
     """The tools are among the parameters unless they are given."""
 
     def scores(at: Floats) -> tuple[Floats, Floats]:
         assert sample is not None
-        count = len(sample.likelihood.bank.paths.tilt_scales)
+        count = sample.size
         return sample.scores(at[:count], at[count:].reshape(PER_RUN, -1) if tools is None else tools, tools is None)
 
     counts = np.empty(0) if sample is None else sample.counts

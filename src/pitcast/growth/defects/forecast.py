@@ -6,11 +6,12 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import logsumexp, softmax
+from scipy.special import expit, logit, logsumexp, softmax
 
 from pitcast import notes
 from pitcast.arrays import Floats, Ints
 from pitcast.calibration.evidence import FIELD_SCATTER_PCT
+from pitcast.growth.defects._activity import chance_of_activity
 from pitcast.growth.defects.fit import FIT_PATHS, GrowthFit
 from pitcast.growth.defects.guiding import guided
 from pitcast.growth.defects.likelihood import Likelihood, posteriors
@@ -30,6 +31,9 @@ _FEW_PATTERNS = 100
 _GUIDES = 24
 _AVERAGED = 128
 _PATTERNS_AT_ONCE = 512
+_ODDS_STEP = 0.75
+_ODDS_RANGE = (-6.0, 4.5)
+"""The log odds that a defect is active are rounded, so that patterns recur."""
 
 
 def forecast_defects(
@@ -44,7 +48,51 @@ def forecast_defects(
 ) -> Outlook:
     """Deep or fast defects that few paths of the shared bank fit are weighed again, on a bank of their own."""
     readings = gather(histories, defects, fit.runs, digs, field_scatter_pct)
-    uniforms = draw_uniforms(FORECAST_PATHS, seed)
+    deeper, effective = _of_one_population(fit, readings, horizon, seed, refine)
+    pattern_of = readings.pattern_of
+    effective = effective[pattern_of]
+    if (dormant := fit._dormant) and fit.active_odds is not None and len(defects):
+        log_ratio = (_log_likelihoods(fit, readings, seed) - _log_likelihoods(dormant, readings, seed))[pattern_of]
+        is_active = chance_of_activity(defects, log_ratio, float(fit.active_odds.mean()))
+        if_dormant, _ = _of_one_population(dormant, readings, horizon, seed, refine=False)
+        deeper, pattern_of = _mixed(deeper, if_dormant, pattern_of, is_active)
+        effective = np.where(is_active > 0.5, effective, np.inf)
+    is_rough = (effective < _FEWEST_EFFECTIVE_PATHS) & defects["repaired_on"].isna().to_numpy()
+    if is_rough.any():
+        notes.warn(
+            f"Defect {notes.listed(defects['defect'][is_rough])}: few growth paths fit the readings, so the forecast's "
+            "band is rough. Check that the readings are of one defect."
+        )
+    outlook = Outlook.of_chances(defects["defect"].to_numpy(), pattern_of, deeper)
+    now_pct = np.zeros((len(readings.patterns), 1))
+    now_pct[readings.pattern_of] = outlook.mean_pct[pattern_of, :1]
+    return replace(outlook, shared_doubt=shared_doubt(fit, readings, now_pct, seed))
+
+
+def _log_likelihoods(fit: GrowthFit, readings: Readings, seed: int) -> Floats:
+    """Of each pattern, given that some run lists it."""
+    bank = draw_bank(fit.model, FIT_PATHS, fit.scales, seed)
+    tools = fit.tools.mean(axis=0)
+    prior = softmax(bank.paths.log_weight + bank.paths.features @ fit.tilts.mean(axis=0))
+    chances = Likelihood(bank, readings.table, fit.runs).chances(tools)
+    blocks = np.array_split(readings.patterns, len(readings.patterns) // _PATTERNS_AT_ONCE + 1)
+    marginal = np.concatenate([posteriors(chances, block, prior)[1] for block in blocks])
+    return np.log(marginal / (prior @ unlisted(fit, bank, tools)[1]))
+
+
+def _mixed(if_active: Floats, if_dormant: Floats, pattern_of: Ints, is_active: Floats) -> tuple[Floats, Ints]:
+    """Defects share a pattern if they also have about the same chance of being active."""
+    step = np.round(logit(is_active.clip(*expit(_ODDS_RANGE))) / _ODDS_STEP).astype(int)
+    kinds, kind_of = np.unique(np.column_stack([pattern_of, step]), axis=0, return_inverse=True)
+    share = expit(_ODDS_STEP * kinds[:, 1]).astype(np.float32)[:, None, None]
+    return share * if_active[kinds[:, 0]] + (1 - share) * if_dormant[kinds[:, 0]], kind_of.ravel()
+
+
+def _of_one_population(
+    fit: GrowthFit, readings: Readings, horizon: int, seed: int, refine: bool
+) -> tuple[Floats, Floats]:
+    """The chance of being deeper, by pattern, year and level; and each pattern's effective number of paths."""
+    uniforms = draw_uniforms(FIT_PATHS if fit.scales.is_dormant else FORECAST_PATHS, seed)
     shared = _Weighing.of(_Populations.of(fit, draw_bank(fit.model, FIT_PATHS, fit.scales, seed)), uniforms)
     deeper, effective = shared.forecast(readings, horizon)
     is_deep = deeper[:, -1, np.searchsorted(LEVELS_PCT, _DEEP_PCT)] > 0.5
@@ -56,14 +104,7 @@ def forecast_defects(
         finer, more = _refined(shared, uniforms, guides, seed).forecast(readings.take(thin), horizon)
         effective[thin] += more
         deeper[thin] += (more / effective[thin])[:, None, None] * (finer - deeper[thin])
-    is_rough = (effective < _FEWEST_EFFECTIVE_PATHS)[readings.pattern_of] & defects["repaired_on"].isna().to_numpy()
-    if is_rough.any():
-        notes.warn(
-            f"Defect {notes.listed(defects['defect'][is_rough])}: few growth paths fit the readings, so the forecast's "
-            "band is rough. Check that the readings are of one defect."
-        )
-    outlook = Outlook.of_chances(defects["defect"].to_numpy(), readings.pattern_of, deeper)
-    return replace(outlook, shared_doubt=shared_doubt(fit, readings, outlook.mean_pct, seed))
+    return deeper, effective
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,8 @@ class Scales:
     typical_pct: float
     """The median reported depth, round which the prior is set."""
     run_years: tuple[float, ...]
+    is_dormant: bool = False
+    """Whether the bank is of pits that have all but stopped."""
 
 
 class Paths(Protocol):

@@ -12,11 +12,20 @@ _YOUTH = 1.25
 """Above 1 the bank has more than its share of young pits, which are the fast ones."""
 SIZE_KNOTS = np.log([0.6, 1.0, 1.6, 2.5, 4.0])
 LEAST_EXPONENT, GREATEST_EXPONENT = 0.02, 1.35
+_DORMANT_EXPONENT = 0.05
+"""The mean, above the least. A dormant pit of 30% then grows by about 0.06% of wall a year."""
+_DORMANT_AGEING = 4.0
+"""Dormant pits are old ones: their density rises as this power of their age."""
 
 
 def maturity(age: Any, exponent: Any, line_age: float) -> Any:
     """The mean depth at an age that is not negative, over that at half the line's age."""
     return (2 * age / line_age) ** exponent
+
+
+def _bend(exponent: Any) -> Any:
+    """Its standard score before any data."""
+    return (exponent - 0.7) / 0.25
 
 
 def population_terms(
@@ -27,7 +36,7 @@ def population_terms(
     Before any data pits start at a steady rate, with a lognormal size and an exponent near 0.7. `log_size` is that of
     the mean depth at half the line's age, over the typical reading. `math` is NumPy or PyTensor.
     """
-    size, when, bend = (log_size + 0.2) / 0.8, 2 * age_share - 1, (exponent - 0.7) / 0.25
+    size, when, bend = (log_size + 0.2) / 0.8, 2 * age_share - 1, _bend(exponent)
     bounded = math.tanh(size / 3) * 3
     features = [(size, 0.4), (bend, 1.2), (bend**2, 0.15), (when, 0.8), (when**2, 0.4)]
     features += [(bounded * bend, 0.2), (bounded * when, 0.3)]
@@ -45,6 +54,11 @@ class PowerPopulation:
         self.exponent = LEAST_EXPONENT + (GREATEST_EXPONENT - LEAST_EXPONENT) * uniforms[:, 2]
         self.scales = scales
         self._log_spread = (_YOUTH - 1) * np.log(uniforms[:, 1]) - np.log(uniforms[:, 0])
+        if scales.is_dormant:
+            self.age = scales.line_age * uniforms[:, 1] ** (1 / (1 + _DORMANT_AGEING))
+            self.exponent = LEAST_EXPONENT - _DORMANT_EXPONENT * np.log(uniforms[:, 2])
+            # These are drawn from their own prior, so that of the usual exponent is undone.
+            self._log_spread = _bend(self.exponent) ** 2 / 2 - np.log(uniforms[:, 0])
 
     def maturity(self, year: float) -> Floats:
         return maturity(np.maximum(self.age + year, 0), self.exponent, self.scales.line_age)
