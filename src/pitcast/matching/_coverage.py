@@ -58,14 +58,16 @@ def _silent(runs: AlignedRuns, order: int, listed: pd.DataFrame, given: list[lis
         is_inspected &= ~witnesses["newest_m"].between(start_m, end_m).to_numpy()
     witnesses = witnesses[is_inspected]
     own = listed[listed["order"] == order]
-    is_listed = witnesses.index.isin(own["joint"])
+    own_rows = own["joint"].value_counts().reindex(witnesses.index, fill_value=0).to_numpy()
+    is_listed = own_rows > 0
     classes = np.digitize(witnesses["rows"], _ROW_CLASSES) * 3 + np.digitize(witnesses["depth_pct"], _DEPTH_CLASSES_PCT)
     is_found = np.zeros(len(witnesses), dtype=bool)
     spans: list[tuple[int, int]] = []
     # The share of misses is first that of the whole run, silence included, and then that of the rest.
     for _ in range(2 if len(witnesses) else 0):
         miss = _share_missed(classes, is_listed, ~is_found)
-        evidence = np.log(np.where(is_listed, _LISTED_WHEN_SILENT / (1 - miss), (1 - _LISTED_WHEN_SILENT) / miss))
+        against = np.log(_LISTED_WHEN_SILENT / (1 - miss)) * np.sqrt(own_rows)
+        evidence = np.where(is_listed, against, np.log((1 - _LISTED_WHEN_SILENT) / miss))
         spans = _best_spans(evidence, _EVIDENCE + np.log(len(evidence)))
         is_found[:] = False
         for first, last in spans:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pitcast.arrays import Flags, Floats
+from pitcast.arrays import Flags, Floats, interval_of
 from pitcast.matching.defects import AlignedRuns
 from pitcast.surveys import CORROSION, Survey
 
@@ -53,4 +53,22 @@ def is_split_since(runs: AlignedRuns, survey: Survey, newest_m: Floats) -> Flags
     steps = alignment.pairs[["older", "newer", "older_m"]].diff().abs().shift(-1)
     is_one_joint = steps["older_m"] < _LONGEST_SINGLE_JOINT * newest.joints["length_m"].quantile(0.9)
     is_split = (steps["older"] == 1) & (steps["newer"] > 2) & is_one_joint
-    return np.insert(is_split.to_numpy(), 0, False)[alignment.span_of(newest_m)]
+    return np.insert(is_split.to_numpy(), 0, False)[alignment.span_of(newest_m)] | _is_recut(runs, survey, newest_m)
+
+
+def _is_recut(runs: AlignedRuns, survey: Survey, newest_m: Floats) -> Flags:
+    """Whether each place is in a joint both of whose welds are new, where welds of that run have gone.
+
+    A weld that either run missed leaves a joint that is too long, and a joint that keeps one weld may be the old one cut
+    short. So neither counts.
+    """
+    alignment = runs.alignments[survey.name, runs.newest.name]
+    pairs = alignment.pairs
+    longest_m = _LONGEST_SINGLE_JOINT * runs.newest.joints["length_m"].quantile(0.9)
+    newest_welds_m = runs.newest.welds["distance_m"].to_numpy()
+    has_lost_welds = np.insert((pairs["older"].diff(-1).abs() > 1) & pairs["sound"], 0, False)
+    for welds_m in (newest_welds_m, np.sort(alignment.carry(survey.welds["distance_m"].to_numpy()))):
+        has_lost_welds[alignment.span_of((welds_m[:-1] + welds_m[1:])[np.diff(welds_m) > longest_m] / 2)] = False
+    is_new = ~np.isin(np.arange(len(newest_welds_m) + 1), [*pairs["newer"], len(newest_welds_m)])
+    opening = interval_of(newest_welds_m, newest_m)
+    return has_lost_welds[alignment.span_of(newest_m)] & is_new[opening] & is_new[opening + 1]

@@ -30,6 +30,9 @@ FIT_PATHS = 4096
 _ASSUMED_YEARS_BEFORE_FIRST_RUN = 30
 _USUAL_DEPTH_PCT = 15.0
 _FEWEST_JOINTS = 40
+_MOST_ACTIVE = 0.8
+"""With more of the joints active, the few dormant ones are as likely pits at rest, and would mislead about the tools. One
+population is fitted instead."""
 _DORMANT_MODEL = "power_law"
 _DORMANT_PATHS = 1024
 """Dormant pits differ in little but depth, so a smaller bank serves."""
@@ -127,7 +130,27 @@ def fit_line(
     )
     _warn_of_shrinking(histories, runs)
     bank = draw_bank(model, FIT_PATHS, scales, seed)
-    sample, prior_scales = _sample_of(histories, defects, runs, bank, _shows_joints(histories, defects), seed)
+    if _shows_joints(histories, defects):
+        with notes.collect() as noted:
+            fit = _fitted(histories, defects, calibration, model, bank, True, seed)
+        if fit.converged and fit.active_odds is not None and expit(fit.active_odds).mean() < _MOST_ACTIVE:
+            for note in noted:
+                notes.assume(note["message"])
+            return fit
+    return _finished(_fitted(histories, defects, calibration, model, bank, False, seed))
+
+
+def _fitted(
+    histories: pd.DataFrame,
+    defects: pd.DataFrame,
+    calibration: xr.Dataset,
+    model: str,
+    bank: Bank,
+    by_joint: bool,
+    seed: int,
+) -> GrowthFit:
+    runs = specifications_of(calibration)
+    sample, prior_scales = _sample_of(histories, defects, runs, bank, by_joint, seed)
     count = len(prior_scales)
     tool_centre, tool_spread = tool_prior(calibration)
     centre = np.append(np.zeros(count), tool_centre)
@@ -147,8 +170,8 @@ def fit_line(
                 "If the tools are that good, set each run's `tolerance`; digs would settle it."
             )
     tilts = draws[:, : len(bank.paths.tilt_scales)]
-    fit = GrowthFit(model, scales, runs, tilts, draws[:, count:].reshape(DRAWS, PER_RUN, -1), converged)
-    return _finished(fit._with_population(draws[:, :count]))
+    fit = GrowthFit(model, bank.scales, runs, tilts, draws[:, count:].reshape(DRAWS, PER_RUN, -1), converged)
+    return fit._with_population(draws[:, :count])
 
 
 def _shows_joints(histories: pd.DataFrame, defects: pd.DataFrame) -> bool:
