@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from pitcast.study.criteria import Criterion
 from pitcast.study.plant import Circuit, Fleet, ThicknessSource
 from pitcast.study.settings import Burst, Growth, Line, Plan, Reliability, Segment, Study, Targets
-from pitcast.study.sources import ColumnHint, Run, Sensor
+from pitcast.study.sources import ColumnHint, Run, Sensor, _Stretch
 from pitcast.study.variables import Variable, Variables
 
 PAGE = Path(__file__).with_name("study.md")
@@ -34,6 +34,7 @@ SECTIONS = {
     "Top level": Study,
     "`lines.<name>`": Line,
     "`lines.<name>.runs.<name>`": Run,
+    "An entry of `not_covered`": _Stretch,
     "An entry of `sensors`": Sensor,
     "`circuits.<name>`": Circuit,
     "`circuits.<name>.readings`": ThicknessSource,

@@ -106,6 +106,7 @@ KEYS = {
     f"{RUN}.date": ("2022-04-01", MATCH | RECORDS),
     f"{RUN}.position": ("centre", MATCH | RECORDS),
     f"{RUN}.tolerance": ("12 %", LINK),
+    f"{RUN}.not_covered": ([{"from": "0 m", "to": "50 m"}], LINK),
     f"{RUN}.threshold": ("9 %", CALIBRATE),
     f"{NEAR}.name": ("close", DIVIDE),
     f"{NEAR}.from": ("30 m", DIVIDE),

@@ -207,14 +207,14 @@ def all_notes(wildcards):
 def shown_tables():
     """What the workbook and the line's pages read."""
     outputs = {
-        "link_defects": ("welds", "histories", "boxes", "sightings", "digs"),
+        "link_defects": ("welds", "histories", "boxes", "sightings", "digs", "coverage"),
         "divide_line": ("defects", "joints"),
         "calibrate_tools": ("table", "unity", "check", "lengths"),
         "classify_anomalies": ("newest", "errors"),
         "register_defects": ("readings",),
         "assess_register": ("register",),
-        "gather_growth": ("forecast", "population", "fits", "distributions", "sensors", "sensor_tracks"),
-        "judge_growth": ("backtest", "stretches"),
+        "gather_growth": ("forecast", "population", "joint_counts", "fits", "distributions", "sensors", "sensor_tracks"),
+        "judge_growth": ("backtest", "joint_backtest", "stretches"),
         "assess_anomalies": ("assessment",),
         "roll_up": ("reliability", "life"),
         "plan_digs": ("plan", "dispositions", "risk", "budget", "inspection"),

@@ -71,11 +71,15 @@ rule gather_growth:
         sensors=made("follow_sensor", "summary"),
         sensor_tracks=made("follow_sensor", "track"),
         growth=made("fit_growth", "posterior"),
+        outlooks=grown("posterior"),
+        defects=made("divide_line", "defects"),
         calibration=made("calibrate_tools", "posterior"),
         due=if_out_of_date("gather_growth"),
     output:
         forecast=f"{LINE}/forecast.parquet",
         population=f"{LINE}/population.parquet",
+        exceedance=f"{LINE}/exceedance.parquet",
+        joint_counts=f"{LINE}/joint_counts.parquet",
         fits=f"{LINE}/fits.parquet",
         distributions=f"{LINE}/distributions.parquet",
         sensors=f"{LINE}/sensors.parquet",
@@ -88,7 +92,7 @@ rule gather_growth:
     benchmark:
         f"{TIMINGS}/gather_growth.tsv"
     resources:
-        mem_mb=memory(147, per_input_mb=3.2),
+        mem_mb=memory(250, per_input_mb=5.0),
         runtime=minutes(10),
     conda:
         ENV
@@ -106,6 +110,7 @@ rule judge_growth:
         due=if_out_of_date("judge_growth"),
     output:
         backtest=f"{LINE}/backtest.parquet",
+        joint_backtest=f"{LINE}/joint_backtest.parquet",
         stretches=f"{LINE}/stretches.parquet",
         record=f"{RECORDS}/judge_growth.json",
     params:

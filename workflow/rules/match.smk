@@ -39,6 +39,7 @@ rule link_defects:
         welds=f"{LINE}/welds.parquet",
         matches=f"{LINE}/matches.parquet",
         digs=f"{LINE}/digs.parquet",
+        coverage=f"{LINE}/coverage.parquet",
         defects=f"{WORK}/defects.parquet",
         joints=f"{WORK}/joints.parquet",
         histories=f"{WORK}/histories.parquet",
@@ -53,6 +54,7 @@ rule link_defects:
         diameter_mm=of_line(lambda line: line.diameter_mm),
         interaction=of_line(lambda line: line.interaction.name),
         trust=setting(lambda study, line, wildcards: trust(study, line, line.digs or line.repairs)),
+        not_covered=of_line(not_covered),
         made_from=made_from("link_defects"),
     log:
         f"{LOGS}/link_defects.log",

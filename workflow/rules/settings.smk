@@ -85,6 +85,10 @@ def trust(study, line, has_dated_records):
     }
 
 
+def not_covered(line):
+    return {name: [[each.from_m, each.to_m] for each in run.not_covered] for name, run in line.runs.items()}
+
+
 def rule_settings(line, growth):
     return {"installed": line.installed, "coating_life": growth.coating_life, "rate_pct": growth.rate_pct}
 

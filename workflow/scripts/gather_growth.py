@@ -1,7 +1,13 @@
+import pandas as pd
+
+from pitcast.calibration.calibrate import specifications_of
+from pitcast.growth._exceedance import JointChances, count_joints
+from pitcast.growth._reading import as_read_by
 from pitcast.growth.diagnostics import fit_diagnostics
 from pitcast.jobs._recording import recorded_job
+from pitcast.jobs.growth_files import read_growth
 from pitcast.jobs.stored import read_together
-from pitcast.tables import read_attributes, read_json, write_table
+from pitcast.tables import read_attributes, read_group, read_json, read_table, write_table
 
 given, output = snakemake.input, snakemake.output
 with recorded_job(snakemake):
@@ -14,3 +20,12 @@ with recorded_job(snakemake):
         for name, path in zip(read_json(given.segments), given.growth, strict=True)
     }
     write_table(fit_diagnostics(read_attributes(given.calibration, "posterior"), fits), output.fits)
+    calibration = read_group(given.calibration, "posterior")
+    measuring = as_read_by(calibration.isel(run=-1), specifications_of(calibration)[-1])
+    defects = read_table(given.defects, ["defect", "joint", "status"])
+    segments = []
+    for growth, population in zip(given.outlooks, given.population, strict=True):
+        outlook, unlisted = read_growth(growth)
+        segments.append(JointChances.of(outlook, defects, read_table(population), measuring, unlisted))
+    write_table(pd.concat([segment.table() for segment in segments], ignore_index=True), output.exceedance)
+    write_table(count_joints(segments), output.joint_counts)

@@ -13,6 +13,7 @@ with recorded_job(snakemake, output.notes):
     runs = AlignedRuns(surveys, {pair: Alignment(welds) for pair, welds in read_by_pair(given.welds, surveys).items()})
     records = {kind: read_table(path) for kind in ("digs", "repairs", "verdicts") for path in given[kind]}
     links, rule = read_by_pair(given.links, surveys), interaction_rule(params.interaction)
-    line = match_line(runs, links, params.diameter_mm, rule, **records, trust=Trust.of(**params.trust))
+    trust = Trust.of(**params.trust)
+    line = match_line(runs, links, params.diameter_mm, rule, **records, trust=trust, not_covered=params.not_covered)
     for name, table in vars(line).items():
         write_table(table, output[name])

@@ -9,7 +9,7 @@ import xarray as xr
 
 from pitcast import notes
 from pitcast.calibration.dig_posterior import dig_posterior
-from pitcast.calibration.evidence import FIELD_SCATTER_PCT, DigEvidence, dig_evidence
+from pitcast.calibration.evidence import FIELD_SCATTER_PCT, DigEvidence, _shows_the_tool, dig_evidence
 from pitcast.calibration.static import StaticEvidence, _compared, static_evidence
 from pitcast.calibration.tools import PARAMETERS, Specification, free_prior, from_free
 
@@ -29,7 +29,7 @@ def gather_evidence(
     """From the match stage's tables. A dug defect counts as a dig, and not again as a static defect."""
     dug = dig_evidence(digs, histories, defects, specifications, field_scatter_pct)
     is_dug = defects["defect"].isin(digs["defect"][digs["depth_pct"].notna()].dropna())
-    stopped_on = defects[(defects["status"] == "repaired") & ~is_dug].set_index("defect")["repaired_on"]
+    stopped_on = defects[_shows_the_tool(defects) & ~is_dug].set_index("defect")["repaired_on"]
     if manufactured is not None:
         always = pd.Series(pd.Timestamp(specifications[0].date), manufactured["defect"].unique())
         stopped_on, histories = pd.concat([stopped_on, always]), pd.concat([histories, manufactured])

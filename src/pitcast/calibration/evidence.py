@@ -58,6 +58,12 @@ def by_run(histories: pd.DataFrame, column: str, defects: pd.Series | pd.Index, 
     return wide.reindex(index=defects, columns=[run.run for run in runs]).astype(float).to_numpy()
 
 
+def _shows_the_tool(defects: pd.DataFrame) -> pd.Series:
+    """Whether later readings are of a depth that has stopped, on pipe like the rest. A steel sleeve takes some of a
+    magnetic tool's flux, so what is read under one says little of the tool's bias elsewhere."""
+    return (defects["status"] == "repaired") & (defects.get("repair") != "sleeve")
+
+
 def dig_evidence(
     digs: pd.DataFrame,
     histories: pd.DataFrame,
@@ -77,9 +83,10 @@ def dig_evidence(
     run_days = np.array([each.date for each in specifications], dtype="M8[D]")
     wait = (digs["date"].to_numpy("M8[D]")[:, None] - run_days).astype(float) / DAYS_PER_YEAR
     is_last_before = (wait >= 0) & (np.cumsum(wait >= 0, axis=1) == (wait >= 0).sum(axis=1, keepdims=True))
-    is_stopped = (defects.set_index("defect")["status"][digs["defect"]] == "repaired").to_numpy() & (
-        digs["action"].notna() & ~digs.duplicated("defect", keep="last")
-    ).to_numpy()
+    is_stopped = (
+        _shows_the_tool(defects.set_index("defect"))[digs["defect"]].to_numpy()
+        & (digs["action"].notna() & ~digs.duplicated("defect", keep="last")).to_numpy()
+    )
     is_static = is_stopped[:, None] & (wait < 0)
     reported = np.where(is_last_before | is_static, spread("depth_pct"), np.nan)
     field = digs["depth_pct"].to_numpy()[:, None]

@@ -33,19 +33,25 @@ def listed_counts(outlook: Outlook, is_present: pd.Series) -> tuple[Floats, Floa
 
 
 def count_table(mean: Floats, variance: Floats, unlisted_mean: Floats) -> pd.DataFrame:
-    """With the quantiles of a negative binomial."""
-    years, variance = np.arange(len(mean)), np.maximum(variance, 1.01 * mean) + 2e-12
-    shape = (mean + 1e-12) ** 2 / (variance - mean - 1e-12), (mean + 1e-12) / variance
+    years = np.arange(len(mean))
+    low, high = _band_of_a_count(mean, variance)
     return pd.DataFrame(
         {
             "year": np.repeat(years, len(COUNTED_PCT)),
             "deeper_than_pct": np.tile(COUNTED_PCT, len(years)),
             "count_mean": mean.ravel(),
-            "count_q05": nbinom.ppf(0.05, *shape).ravel(),
-            "count_q95": nbinom.ppf(0.95, *shape).ravel(),
+            "count_q05": low.ravel(),
+            "count_q95": high.ravel(),
             "unlisted_mean": unlisted_mean.ravel(),
         }
     )
+
+
+def _band_of_a_count(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
+    """The 5% and 95% quantiles of a negative binomial, which is never narrower than a Poisson count."""
+    variance = np.maximum(variance, 1.01 * mean) + 2e-12
+    shape = (mean + 1e-12) ** 2 / (variance - mean - 1e-12), (mean + 1e-12) / variance
+    return nbinom.ppf(0.05, *shape), nbinom.ppf(0.95, *shape)
 
 
 def _of_both_populations(fit: GrowthFit, years: Ints, listed: int, seed: int) -> Floats:

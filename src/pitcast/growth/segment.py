@@ -52,6 +52,11 @@ def grow_by_model(
     if sample_with is not None and uses_pymc:
         from pitcast.growth.defects.reference import sample_growth  # PyMC takes seconds to import
 
+        if line.dormant_tilts is not None:
+            notes.warn(
+                "This line has active and dormant joints, which the pymc engine cannot tell apart, so its forecast of "
+                "the deepest defects is the rougher. The fast engine does tell them apart."
+            )
         readings = gather(histories, defects, line.runs, digs, field_scatter_pct)
         fit, outlook = sample_growth(line, sample_with, readings, defects["defect"], is_part, horizon, seed)
         if fit.converged:

@@ -21,7 +21,8 @@ _LISTED_WHEN_SILENT = 0.03
 _LEAST_MISS = 0.05
 """No run is trusted to list a corroded joint more surely than this allows, since joints are repaired and relaid."""
 _EVIDENCE = 12.0
-"""The log of the likelihood ratio that a stretch needs, besides the log of the number of places where it could start."""
+"""The log of the likelihood ratio that a stretch needs, besides the log of the number of places where it could
+start."""
 _ROW_CLASSES = (2, 4, 8)
 _DEPTH_CLASSES_PCT = (15.0, 25.0)
 _PRIOR_JOINTS = 4.0
@@ -73,7 +74,18 @@ def _silent(runs: AlignedRuns, order: int, listed: pd.DataFrame, given: list[lis
         for first, last in spans:
             is_found[first : last + 1] = True
     places_m = witnesses["newest_m"].to_numpy()
+    # Witnesses share a piece if the run lists nothing between them.
+    piece = np.searchsorted(np.unique(own["joint"]), witnesses.index)
+    spans = [_trimmed(first, last, piece, np.where(is_listed, 0.0, evidence)) for first, last in spans]
     return [_widened(runs, own, places_m[first], places_m[last]) for first, last in spans]
+
+
+def _trimmed(first: int, last: int, piece: Ints, evidence: Floats) -> tuple[int, int]:
+    """Without the pieces at either end, beyond a joint that the run does list, that prove little by themselves."""
+    span = np.arange(first, last + 1)
+    is_proved = np.bincount(piece[span], evidence[span])[piece[span]] >= _EVIDENCE
+    kept = span[is_proved & (evidence[span] > 0)]
+    return (int(kept[0]), int(kept[-1])) if len(kept) else (first, last)
 
 
 def _witnesses(listed: pd.DataFrame, order: int, runs: int) -> pd.DataFrame:

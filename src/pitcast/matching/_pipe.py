@@ -59,8 +59,8 @@ def is_split_since(runs: AlignedRuns, survey: Survey, newest_m: Floats) -> Flags
 def _is_recut(runs: AlignedRuns, survey: Survey, newest_m: Floats) -> Flags:
     """Whether each place is in a joint both of whose welds are new, where welds of that run have gone.
 
-    A weld that either run missed leaves a joint that is too long, and a joint that keeps one weld may be the old one cut
-    short. So neither counts.
+    A weld that either run missed leaves a joint that is too long, and a joint that keeps one weld may be the old one
+    cut short. So neither counts.
     """
     alignment = runs.alignments[survey.name, runs.newest.name]
     pairs = alignment.pairs

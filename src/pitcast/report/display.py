@@ -27,6 +27,11 @@ _WORDS = {
     "dic": "DIC",
     "aic": "AIC",
     "fit_p": "p-value",
+    "expected": "Count expected",
+    "expected_q05": "Count at least",
+    "expected_q95": "Count at most",
+    "ranked_by_forecast": "Named by the forecast",
+    "ranked_by_depth": "Named by deepest first",
 }
 
 

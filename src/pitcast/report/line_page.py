@@ -4,6 +4,7 @@ from hashlib import sha256
 from typing import Any
 
 from pitcast.report import dense_figures, evidence_figures, figures
+from pitcast.report._forecast import ForecastAccount
 from pitcast.report.drawing import SERIES, as_png
 from pitcast.report.field import MOST_JOINTS, dig_sheets
 from pitcast.report.joint_views import joint_views
@@ -45,6 +46,7 @@ def line_pages(results: LineResults) -> Pages:
         images=images,
         most_rows=MOST_ROWS,
         queries=results._queries,
+        forecast=ForecastAccount(results),
         chance_by_today=results._chance_by_today,
         years_to_today=results._years_to_today,
         plan=results["plan"][_PLAN],

@@ -1,4 +1,4 @@
-"""The traits of real lines: corrosion that goes by the joint, pipe that is relaid, and vendors who draw their own boxes."""
+"""The traits of real lines: corrosion that goes by the joint, relaid pipe, and vendors who draw their own boxes."""
 
 from dataclasses import replace
 from datetime import date

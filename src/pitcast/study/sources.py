@@ -3,9 +3,9 @@
 import codecs
 import re
 from pathlib import PurePath
-from typing import Annotated, Any, ClassVar, Literal, get_args
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from pitcast.study.base import Day, Name, Section, UnknownKeyError, _FilePath, written
 from pitcast.study.quantities import Distance, PercentOfWall, Threshold
@@ -118,6 +118,17 @@ class ListingSource(Source):
     )
 
 
+class _Stretch(Section):
+    from_m: Distance = Field(alias="from", description="On that run's own odometer.")
+    to_m: Distance = Field(alias="to", description="Its other end.")
+
+    @model_validator(mode="after")
+    def _has_a_length(self) -> Self:
+        if self.to_m == self.from_m:
+            raise ValueError('"from" and "to" must differ')
+        return self
+
+
 class Run(ListingSource):
     date: Day = Field(description="The day of the inspection.")
     tolerance_pct: PercentOfWall = Field(
@@ -137,6 +148,7 @@ class Run(ListingSource):
     position: Literal["start", "centre"] = Field(
         "start", description="The point of an anomaly that its distance gives."
     )
+    not_covered: list[_Stretch] = Field([], description="Stretches where the tool recorded no metal loss data.")
 
     @property
     def source(self) -> ListingSource:

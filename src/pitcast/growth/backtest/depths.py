@@ -1,8 +1,10 @@
 """Holds out the newest run, and the newest digs, and scores each model on predicting them from what came before."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from datetime import date
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -13,11 +15,13 @@ from pitcast import notes
 from pitcast.arrays import Floats
 from pitcast.calibration.calibrate import calibrate, gather_evidence, specifications_of
 from pitcast.calibration.evidence import FIELD_SCATTER_PCT, by_run
-from pitcast.calibration.tools import Specification, expected_reading, reading_scatter
+from pitcast.calibration.tools import Specification
 from pitcast.errors import InputError
-from pitcast.growth.defects.fit import fit_line
+from pitcast.growth._reading import _DEPTHS_PCT, _READINGS_PCT, _binned, as_read_by
+from pitcast.growth.backtest._joints import _JOINT_COLUMNS, joints_to_test, score_joints
+from pitcast.growth.defects.fit import GrowthFit, fit_line
 from pitcast.growth.defects.forecast import forecast_defects
-from pitcast.growth.outlook import LEVELS_PCT, Outlook
+from pitcast.growth.outlook import Outlook
 from pitcast.growth.readings import years_after
 from pitcast.growth.rules.of_thumb import RULES, RuleSettings, forecast_by_rule
 from pitcast.units import years_between
@@ -27,9 +31,8 @@ COLUMNS = {
     **dict.fromkeys(("rmse_pct", "bias_pct", "msep", "within_ten", "coverage", "p_value"), float),
 }
 _FEWEST_DEFECTS, _MOST_DEFECTS = 10, 3000
+_MOST_NEIGHBOURS = 10 * _MOST_DEFECTS
 _SHUFFLES = 999
-_READINGS_PCT = np.arange(0.5, 100, 1.0)
-_DEPTHS_PCT = np.append((LEVELS_PCT[1:] + LEVELS_PCT[:-1]) / 2, 100.0)
 
 
 def randomisation_p(errors: Floats, rival_errors: Floats, seed: int) -> float:
@@ -53,6 +56,12 @@ class Trial:
     """Defects, with the `actual_pct` depth and the years `ahead` of the last known run at which it was measured."""
     measuring: Floats
     """The chance of each held-out reading at each true depth."""
+    _fits: dict[tuple[str, date | None, int], GrowthFit] = field(default_factory=dict, repr=False, init=False)
+
+    def _fit(self, model: str, installed: date | None, seed: int) -> GrowthFit:
+        if (key := (model, installed, seed)) not in self._fits:
+            self._fits[key] = fit_line(self.histories, self.known, self.calibration, model, installed, seed)
+        return self._fits[key]
 
 
 def backtest(
@@ -66,13 +75,49 @@ def backtest(
     field_scatter_pct: float = FIELD_SCATTER_PCT,
 ) -> pd.DataFrame:
     """Empty if there is too little to hold out."""
+    return _backtests(histories, defects, calibration, digs, models, settings, seed, field_scatter_pct)[0]
+
+
+def _backtests(
+    histories: pd.DataFrame,
+    defects: pd.DataFrame,
+    calibration: xr.Dataset,
+    digs: pd.DataFrame,
+    models: list[str],
+    settings: RuleSettings,
+    seed: int,
+    field_scatter_pct: float,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Of defects' depths, and of joints."""
     with notes.collect():  # the study's own fits say all that these would
-        trials = [
-            *_newest_run(histories, defects, calibration),
-            *_newest_digs(histories, defects, calibration, digs, field_scatter_pct),
-        ]
-        tables = [score(trial, models, settings, seed) for trial in trials]
-    return pd.concat([pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS), *tables], ignore_index=True)
+        of_the_run = list(_newest_run(histories, defects, calibration))
+        trials = [*of_the_run, *_newest_digs(histories, defects, calibration, digs, field_scatter_pct)]
+        of_depths = [score(trial, models, settings, seed) for trial in trials]
+        of_joints = []
+        for trial, model in product(of_the_run, models):
+            found_pct = joints_to_test(histories, defects, specifications_of(calibration)[-1].run)
+            if trial.known["joint"].isin(found_pct.index).any():
+                fit = trial._fit(model, settings.installed, seed)
+                ahead = float(trial.scored["ahead"].iloc[0])
+                scores = score_joints(fit, trial.histories, trial.known, found_pct, ahead, trial.measuring, seed)
+                of_joints.append(scores.assign(held_out=trial.held_out, model=model))
+    return _together(of_depths, COLUMNS), _together(of_joints, _JOINT_COLUMNS)
+
+
+def _together(tables: list[pd.DataFrame], columns: Mapping[str, object]) -> pd.DataFrame:
+    return pd.concat([pd.DataFrame(columns=list(columns)).astype(columns), *tables], ignore_index=True).astype(columns)
+
+
+def _among_their_neighbours(fit: GrowthFit, trial: Trial, scored: pd.DataFrame, horizon: int, seed: int) -> Outlook:
+    """The forecast of the scored defects, which may lean on the other pits of their joints."""
+    if fit.dormant_tilts is None:
+        return forecast_defects(fit, trial.histories, scored, None, horizon, seed, refine=False)
+    places = trial.known.set_index("defect")[["joint", "distance_m"]]
+    placed = scored[["defect", "status", "repaired_on"]].join(places, on="defect")
+    others = trial.known[trial.known["joint"].isin(placed["joint"]) & ~trial.known["defect"].isin(placed["defect"])]
+    every = pd.concat([placed, others[placed.columns].head(_MOST_NEIGHBOURS)], ignore_index=True)
+    outlook = forecast_defects(fit, trial.histories, every, None, horizon, seed, refine=False)
+    return replace(outlook, defect=outlook.defect[: len(placed)], pattern_of=outlook.pattern_of[: len(placed)])
 
 
 def score(trial: Trial, models: list[str], settings: RuleSettings, seed: int) -> pd.DataFrame:
@@ -96,8 +141,8 @@ def score(trial: Trial, models: list[str], settings: RuleSettings, seed: int) ->
 
     horizon = int(ahead.max()) + 1
     for model in models:
-        fit = fit_line(trial.histories, trial.known, trial.calibration, model, settings.installed, seed)
-        outlook = forecast_defects(fit, trial.histories, scored, None, horizon, seed, refine=False)
+        fit = trial._fit(model, settings.installed, seed)
+        outlook = _among_their_neighbours(fit, trial, scored, horizon, seed)
         judge(model if fit.converged else f"{model} (not converged)", outlook, trial.measuring)
     listed = trial.histories[trial.histories["defect"].isin(trial.known["defect"])]
     for rule in RULES:
@@ -172,16 +217,3 @@ def _depth_chances(outlook: Outlook, ahead: Floats) -> Floats:
     whole, part = ahead.astype(int), (ahead % 1)[:, None]
     before, after = (ndtr(outlook.scores[outlook.pattern_of, year].astype(float)) for year in (whole, whole + 1))
     return -np.diff((1 - part) * before + part * after, append=0.0)
-
-
-def _binned(mean: Floats, scatter: Floats | float, cut_pct: float = -np.inf) -> Floats:
-    edges = np.concatenate([[-np.inf], _READINGS_PCT[1:] - 0.5, [np.inf]]).clip(min=cut_pct)
-    return np.diff(ndtr((edges - mean[..., None]) / np.asarray(scatter)[..., None]))
-
-
-def as_read_by(tool: xr.Dataset, run: Specification) -> Floats:
-    """For `Trial.measuring`, from one run's calibration. What reads under the threshold is not listed."""
-    names = ("intercept", "slope", "scatter", "scatter_growth")
-    intercept, slope, scatter, growth = (tool[name].to_numpy().reshape(-1, 1)[::20] for name in names)
-    mean, sd = expected_reading(intercept, slope, _DEPTHS_PCT), reading_scatter(scatter, growth, _DEPTHS_PCT)
-    return _binned(mean, sd, run.cut_pct).mean(axis=0)

@@ -1,8 +1,8 @@
 """Active and dormant joints.
 
-Coating fails by the joint, and soil acts by the stretch. So a joint's pits come from one of two populations, and which it
-is follows from all of its pits' readings and from the joints around it. Pits of dormant joints hardly grow, which also
-shows how the runs' tools differ.
+Coating fails by the joint, and soil acts by the stretch. So a joint's pits come from one of two populations, and which
+it is follows from all of its pits' readings and from the joints around it. Pits of dormant joints hardly grow, which
+also shows how the runs' tools differ.
 """
 
 from dataclasses import dataclass
@@ -11,19 +11,45 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import minimize_scalar
-from scipy.special import expit, log_expit
+from scipy.special import expit, fdtri, log_expit
 
 from pitcast.arrays import Floats, Ints
+from pitcast.calibration.tools import Specification
 
 ACTIVE_ODDS_SCALE = 1.3
 """Of the normal prior, about 0, on the log odds that a joint is active."""
 _ACTIVE_PITS = np.array([[0.95], [0.02]])
-"""The share of an active joint's pits that grow, and of a dormant one's. So one fast pit is not outvoted by its joint."""
+"""The share of an active joint's pits that grow, and of a dormant one's. So one fast pit is not outvoted by its
+joint."""
 _SHARED_ALONG_A_JOINT = 0.1
 """The correlation between two pits' evidence that comes of a run's error being shared along their joint."""
 _JOINT_M = 12.0
 _STRETCH_JOINTS = 8.0
 """About 100 m of pipe, over which soil is alike."""
+_FEWEST_JOINTS = 40
+"""With a defect that was read twice. Fewer cannot show two kinds of joint."""
+_SIGNIFICANCE = 0.05
+
+
+def joints_differ(histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Specification]) -> bool:
+    """Whether readings change more alike within a joint than between joints, by a one-way analysis of variance."""
+    if "joint" not in defects:
+        return False
+    order = histories["run"].map({run.run: place for place, run in enumerate(runs)})
+    read = histories.assign(order=order).dropna(subset=["depth_pct", "order"]).sort_values("order", kind="stable")
+    before = read.groupby("defect")[["depth_pct", "order"]].shift()
+    change_pct = read["depth_pct"] - before["depth_pct"]
+    surplus_pct = change_pct - change_pct.groupby([read["order"], before["order"]]).transform("mean")
+    of_defects = surplus_pct.groupby(read["defect"]).sum(min_count=1)
+    changes = defects[["joint"]].assign(change_pct=defects["defect"].map(of_defects)).dropna()
+    by_joint = changes.groupby("joint")["change_pct"]
+    freedom = by_joint.ngroups - 1, len(changes) - by_joint.ngroups
+    if by_joint.ngroups < _FEWEST_JOINTS or not freedom[1]:
+        return False
+    joint_means = by_joint.transform("mean")
+    between = ((joint_means - changes["change_pct"].mean()) ** 2).sum() / freedom[0]
+    within = ((changes["change_pct"] - joint_means) ** 2).sum() / freedom[1]
+    return bool(between > within * fdtri(*freedom, 1 - _SIGNIFICANCE))
 
 
 def pit_given_joint(log_ratio: Floats) -> tuple[Floats, Floats]:
@@ -36,6 +62,8 @@ def pit_given_joint(log_ratio: Floats) -> tuple[Floats, Floats]:
 
 def chance_of_activity(defects: pd.DataFrame, log_ratio: Floats, of_the_line: float) -> Floats:
     """That each defect is active. `of_the_line` is the log odds that a joint is, before its readings are seen."""
+    places = defects.reindex(columns=["defect", "joint", "distance_m"])  # a caller's own table may lack the last two
+    defects = places.astype({"joint": "str"}).fillna({"distance_m": 0.0})
     joint = joints_of(defects)
     logs, is_active = pit_given_joint(log_ratio)
     of_joints = np.bincount(joint, worth_of_a_pit(joint) * (logs[0] - logs[1]))

@@ -17,11 +17,12 @@ from pitcast.calibration.evidence import by_run
 from pitcast.calibration.laplace import posterior_draws
 from pitcast.calibration.recurring import SCATTER, SHARED, recurring_shift
 from pitcast.calibration.tools import PARAMETERS, Specification, absolute_directions, to_free
-from pitcast.growth.defects._activity import ACTIVE_ODDS_SCALE
+from pitcast.growth.defects._activity import ACTIVE_ODDS_SCALE, joints_differ
 from pitcast.growth.defects._joint_sample import JointSample
 from pitcast.growth.defects._sample import Sample
 from pitcast.growth.defects.likelihood import DETECTION_PRIOR, PER_RUN
 from pitcast.growth.defects.paths import Bank, Scales, draw_bank
+from pitcast.growth.defects.prior import _scales_by_joint
 from pitcast.growth.readings import run_years
 from pitcast.units import years_between
 
@@ -29,10 +30,9 @@ DRAWS = 256
 FIT_PATHS = 4096
 _ASSUMED_YEARS_BEFORE_FIRST_RUN = 30
 _USUAL_DEPTH_PCT = 15.0
-_FEWEST_JOINTS = 40
 _MOST_ACTIVE = 0.8
-"""With more of the joints active, the few dormant ones are as likely pits at rest, and would mislead about the tools. One
-population is fitted instead."""
+"""With more of the joints active, the few dormant ones are as likely pits at rest, and would mislead about the tools.
+One population is fitted instead."""
 _DORMANT_MODEL = "power_law"
 _DORMANT_PATHS = 1024
 """Dormant pits differ in little but depth, so a smaller bank serves."""
@@ -130,7 +130,7 @@ def fit_line(
     )
     _warn_of_shrinking(histories, runs)
     bank = draw_bank(model, FIT_PATHS, scales, seed)
-    if _shows_joints(histories, defects):
+    if joints_differ(histories, defects, runs):
         with notes.collect() as noted:
             fit = _fitted(histories, defects, calibration, model, bank, True, seed)
         if fit.converged and fit.active_odds is not None and expit(fit.active_odds).mean() < _MOST_ACTIVE:
@@ -174,14 +174,6 @@ def _fitted(
     return fit._with_population(draws[:, :count])
 
 
-def _shows_joints(histories: pd.DataFrame, defects: pd.DataFrame) -> bool:
-    """Whether enough joints have been read more than once to tell two kinds of them."""
-    if "joint" not in defects:
-        return False
-    readings = histories.groupby("defect")["depth_pct"].count()
-    return defects["joint"][defects["defect"].map(readings) > 1].nunique() >= _FEWEST_JOINTS
-
-
 def _sample_of(
     histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Specification], bank: Bank, by_joint: bool, seed: int
 ) -> tuple[Sample | JointSample | None, Floats]:
@@ -189,7 +181,8 @@ def _sample_of(
     if not by_joint:
         return Sample.of(histories, defects, runs, bank, seed), bank.paths.tilt_scales
     dormant = draw_bank(_DORMANT_MODEL, _DORMANT_PATHS, replace(bank.scales, is_dormant=True), seed)
-    prior_scales = np.concatenate([bank.paths.tilt_scales, dormant.paths.tilt_scales, [ACTIVE_ODDS_SCALE]])
+    of_both = [_scales_by_joint(each.paths.tilt_scales) for each in (bank, dormant)]
+    prior_scales = np.concatenate([*of_both, [ACTIVE_ODDS_SCALE]])
     return JointSample.of(histories, defects, runs, (bank, dormant), seed), prior_scales
 
 

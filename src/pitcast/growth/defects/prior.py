@@ -16,6 +16,10 @@ _DORMANT_EXPONENT = 0.05
 """The mean, above the least. A dormant pit of 30% then grows by about 0.06% of wall a year."""
 _DORMANT_AGEING = 4.0
 """Dormant pits are old ones: their density rises as this power of their age."""
+_FREEDOM_BY_JOINT = (1, 1, 2, 1, 1, 3, 2) + (1,) * len(SIZE_KNOTS)
+"""Factors on the scales of `population_terms`, where joints are told apart. Dormant joints then hold the tools still,
+so the readings may say more of whether large pits grow as small ones do. With one population, the same freedom raised
+the error on simulated lines by 1 to 4%."""
 
 
 def maturity(age: Any, exponent: Any, line_age: float) -> Any:
@@ -42,6 +46,12 @@ def population_terms(
     features += [(bounded * bend, 0.2), (bounded * when, 0.3)]
     bends = hinges(log_size, SIZE_KNOTS, math=math)
     return -(size**2) / 2 - bend**2 / 2, features + [(bends[:, knot], 1.0) for knot in range(len(SIZE_KNOTS))]
+
+
+def _scales_by_joint(tilt_scales: Floats) -> Floats:
+    """A model's own further tilts come last, and keep their scales."""
+    further = len(tilt_scales) - len(_FREEDOM_BY_JOINT)
+    return tilt_scales * np.pad(_FREEDOM_BY_JOINT, (0, further), constant_values=1)
 
 
 class PowerPopulation:

@@ -33,7 +33,8 @@ def sample_growth(
     horizon: int,
     seed: int,
 ) -> tuple[GrowthFit, Outlook]:
-    """A whole line takes only its model and scales from `line`. A part of one borrows its population too.
+    """A whole line takes only its model and scales from `line`. A part of one borrows its population too,
+    if it has just one.
 
     Unless the fit has `converged`, neither it nor the outlook may be used.
     """
@@ -44,7 +45,7 @@ def sample_growth(
         )
     each, bank = readings.take(readings.pattern_of), draw_bank(line.model, 2, line.scales, seed)
     tilt_prior = np.zeros(line.tilts.shape[1]), np.diag(bank.paths.tilt_scales**2)
-    if is_part:
+    if is_part and line.dormant_tilts is None:
         tilt_prior = line.tilts.mean(axis=0), np.cov(line.tilts.T) + SEGMENT_SHARE**2 * tilt_prior[1]
     (centre, spread), sampled = tool_prior(calibration), slice(2 * len(line.runs))
     model = reference_model(line, each, tilt_prior, (centre[sampled], spread[sampled, sampled]))
@@ -53,6 +54,7 @@ def sample_growth(
     some = np.linspace(0, len(draws["tilts"]) - 1, DRAWS).astype(int)
     tools = np.concatenate([draws["tools"][some].reshape(DRAWS, 2, -1), line.tools[:, 2:]], axis=1)
     fit = replace(line, tilts=draws["tilts"][some], tools=tools, converged=found.converged, fallback="")
+    fit = replace(fit, dormant_tilts=None, active_odds=None)
     deeper = np.stack(
         [_deeper(draws, np.minimum(year, each.stops), line.scales) for year in range(horizon + 1)], axis=1
     )

@@ -17,7 +17,7 @@ from pitcast import notes
 from pitcast.arrays import Floats, lattice_step
 from pitcast.calibration.calibrate import specifications_of
 from pitcast.calibration.laplace import _wider_middles, squeezed
-from pitcast.calibration.tools import PARAMETERS, Specification, absolute_directions
+from pitcast.calibration.tools import PARAMETERS, Specification
 from pitcast.growth.defects.fit import age_of_line, tool_prior
 from pitcast.growth.defects.likelihood import DETECTION_PRIOR
 from pitcast.growth.population.model import Pits, Sizing
@@ -33,6 +33,9 @@ _GROWTH_SCALES = np.array([1.5, 0.9, 0.5, 0.9, 0.6, 0.3])
 _CREDIBLE_SHARE, _CREDIBLE_SCALE = 0.25, 0.6
 """Unless a run states it, its credible depth is about this share of its threshold: 2% of the calls there are false."""
 _STATED_SCALE = 0.02
+_HELD = [0, 1, 4, 5]
+"""Places in `Sizing.free`: bias, slope, the odds of a miss and the detection depth. Histograms cannot show what all
+tools share of these. Left free, they are settled by the model's own shape, and the bands are too narrow."""
 _FEW_READINGS, _FEW_CALLS = 100, 20
 _PILED = 2.0
 """A first bin this many times as full as the next holds calls that the vendor rounded up to its threshold."""
@@ -115,13 +118,19 @@ def histograms_of(
 ) -> list[Histogram]:
     """Of the segment that holds `defects`. Which sightings share a defect plays no part."""
     own = sightings[sightings["defect"].isin(defects["defect"])].dropna(subset="depth_pct")
-    passed = histories["run"][histories["defect"].isin(defects["defect"])].value_counts() / max(len(defects), 1)
-    return [
-        Histogram.of(
-            own["depth_pct"][own["run"] == run.run].to_numpy(), run.cut_pct, passed.get(run.run, float(defects.empty))
-        )
-        for run in runs
-    ]
+    histograms = []
+    for run in runs:
+        covered = _is_inspected(histories, defects, run.run).mean() if len(defects) else 1.0
+        histograms.append(Histogram.of(own["depth_pct"][own["run"] == run.run].to_numpy(), run.cut_pct, covered))
+    return histograms
+
+
+def _is_inspected(histories: pd.DataFrame, defects: pd.DataFrame, run: str) -> pd.Series:
+    """By defect. One that has no row in the run only because another's box holds it shares a joint with that one."""
+    has_row = defects["defect"].isin(histories["defect"][histories["run"] == run])
+    if "joint" not in defects:
+        return has_row
+    return has_row | defects["joint"].isin(defects["joint"][has_row].dropna())
 
 
 def fit_population(
@@ -149,8 +158,8 @@ def fit_population(
         expected = [Sizing(tool).reported(pits, own.edges_pct) * own.covered for tool, pits, own in each_run]
         return np.append(_deviance(observed, np.concatenate(expected) + 1e-4), standard)
 
-    held = np.zeros((len(centre), 2))
-    held[count : count + 2 * len(runs)] = absolute_directions(len(runs))[: 2 * len(runs), :2]
+    of_every_tool = np.eye(len(tool_centre) // len(runs))[:, _HELD].repeat(len(runs), axis=0)
+    held = np.pad(of_every_tool, ((count, 0), (0, 0)))
     standard, at_mode, converged = _randomised_fits(residuals, np.linalg.solve(root, held), seed)
     _explain(observed, at_mode[: len(observed)], converged, len(runs), claims)
     draws = centre + squeezed(standard)[0] @ root.T
@@ -197,6 +206,7 @@ def _randomised_fits(residuals: Callable[[Floats], Floats], held: Floats, seed: 
     Along the columns of `held` the prior stands, since listings alone cannot tell what all tools get wrong.
     """
     fixed = np.linalg.qr(held)[0]
+    count = fixed.shape[1]
     free = null_space(fixed.T)
     found = least_squares(
         lambda at: residuals(free @ at), np.zeros(free.shape[1]), ftol=1e-5, max_nfev=_MOST_EVALUATIONS
@@ -208,7 +218,7 @@ def _randomised_fits(residuals: Callable[[Floats], Floats], held: Floats, seed: 
     half = qmc.MultivariateNormalQMC(np.zeros(len(held)), seed=seed).random(DRAWS // 2)
 
     def solved(noise: Floats) -> tuple[Floats, float]:
-        at, aim = free @ found.x + fixed @ noise[:2], basis.T @ found.fun + noise[2:]
+        at, aim = free @ found.x + fixed @ noise[:count], basis.T @ found.fun + noise[count:]
         miss, stride = basis.T @ residuals(at) - aim, 1.0
         for _ in range(12):
             tried = at - stride * follow @ miss

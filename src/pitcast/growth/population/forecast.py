@@ -15,13 +15,16 @@ from pitcast.growth.defects.gamma_process import gamma_deeper
 from pitcast.growth.defects.likelihood import FIELD_ERROR
 from pitcast.growth.defects.paths import draw_uniforms
 from pitcast.growth.outlook import LEVELS_PCT, Outlook, Unlisted
-from pitcast.growth.population.fit import MISFIT, PopulationFit
+from pitcast.growth.population.fit import MISFIT, PopulationFit, _is_inspected
 from pitcast.growth.population.model import Pits, Sizing
 from pitcast.growth.readings import last_digs, run_years, stop_years, years_after
 
 _PATHS, _OLDER_PATHS = 2**13, 2**11
 _SCORE_CENTRE, _SCORE_SPREAD = 0.6, 1.4
 """The bank leans towards fast pits, and is weighted back."""
+_LAW_DOUBT = 0.02
+"""In the log of a count, for each year ahead. Where growth goes by the joint, the error grows by 0.025 to 0.03 a year;
+under the simulator's other laws, by under 0.02."""
 _DUG = -1
 _SHOWN_YEARS = (5, 10)
 
@@ -67,7 +70,7 @@ def forecast_population(
     """Each defect goes by its last reading alone, or by its dig.
 
     What only older runs listed is most likely listed again under another name, or else is among the unlisted pits. So
-    those stand in for it in the counts and the risk, unless it is deep.
+    those stand in for it in the counts and the risk, unless it is deep or the newest run is silent there.
     """
     evidence, years = _last_evidence(fit, histories, defects, digs), np.arange(horizon + 1)
     pattern_of = evidence.groupby(list(evidence.columns), dropna=False).ngroup().to_numpy()
@@ -91,8 +94,10 @@ def forecast_population(
     outlook = Outlook.of_chances(defects["defect"].to_numpy(), pattern_of, deeper)
     every = np.array([[pits.deeper_than(year, COUNTED_PCT) for year in years.tolist()] for pits in fit.each()[::2]])
     doubt = np.hypot(np.log(every + 1e-9).std(axis=0).clip(max=3), MISFIT / 2)
+    doubt = np.hypot(doubt, _LAW_DOUBT * years[:, None])
     hidden = _unlisted_counts(fit, bank_in(0.0), years)
     is_replaced = (defects["status"] == "not_seen") & ~defects["flagged"]
+    is_replaced &= _is_inspected(histories, defects, fit.runs[-1].run)
     listed, variance = listed_counts(outlook, ~is_replaced & (defects["status"] != "removed"))
     mean = listed + hidden[:, COUNTED]
     counts = count_table(mean, variance + hidden[:, COUNTED] + (mean * doubt) ** 2, hidden[:, COUNTED])
