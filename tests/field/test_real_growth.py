@@ -1,8 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from pitcast.calibration.calibrate import calibrate, gather_evidence
 from pitcast.calibration.tools import Specification
+from pitcast.growth._exceedance import DEPTHS_PCT, expected_count
 from pitcast.growth.backtest.depths import Trial, as_read_by, score
 from pitcast.growth.defects.fit import fit_line
 from pitcast.growth.defects.forecast import forecast_defects
@@ -11,6 +13,7 @@ from pitcast.growth.rules.of_thumb import RuleSettings
 from pitcast.notes import Caution
 from pitcast.units import years_between
 from tests.field.test_real_matching import dense_surveys
+from tests.growth.awkward import joint_chances
 from tests.lines import REAL_DIAMETER_MM, calibrated, matched, real_surveys
 
 
@@ -62,3 +65,17 @@ def year_seven_errors(field_data):
         p, q = ((each + 0.5) / (each + 0.5).sum() for each in (actual, counts))
         errors[name] = np.abs(counts - actual).sum() / actual.sum(), ((p - q) * np.log(p / q)).sum() / 2
     return errors
+
+
+def blind_joint_counts(field_data):
+    """The joints that 2022 would report past each depth, from 2007 and 2015 alone, beside those that it did. Of 2022
+    only the record of repairs is used, to leave those joints out."""
+    surveys = real_surveys(field_data)
+    earlier, later = (matched(some, REAL_DIAMETER_MM) for some in (surveys[:2], surveys))
+    repaired = {joint for line in (earlier, later) for joint in line.records.dropna(subset="repair")["joint"]}
+    chances = joint_chances(surveys[:2], earlier)
+    expected = expected_count([(chances.reported[~chances.joint.isin(repaired), -1], chances.reported_doubt)])
+    newest = surveys[2].anomalies
+    deepest_pct = newest[~newest["joint_number"].isin(repaired)].groupby("joint_number")["depth_pct"].max()
+    counts = pd.DataFrame(dict(zip(("expected", "q05", "q95"), expected, strict=True)), DEPTHS_PCT)
+    return counts.assign(found=[(deepest_pct > depth_pct).sum() for depth_pct in DEPTHS_PCT])

@@ -37,13 +37,18 @@ class AwkwardLine:
         self.line = matched(self.truth.surveys)
 
     def doubles(self):
-        """The share of defects that are not seen, though their pit is in a box of the newest run, or beside one."""
+        """The share of defects that are not seen, though their pit could be within a box of the newest run."""
         pits = self.truth.pipe.pits
         defects = self.line.defects.merge(self.truth.sightings, on=["run", "row"]).query("pit >= 0")
-        lost, listed = (pits.iloc[defects["pit"][defects["status"] == status]] for status in ("not_seen", "active"))
-        along_m = np.abs(lost["distance_m"].to_numpy()[:, None] - listed["distance_m"].to_numpy())
-        round_deg = np.abs((lost["clock_deg"].to_numpy()[:, None] - listed["clock_deg"].to_numpy() + 180) % 360 - 180)
-        return ((along_m < 0.3) & (round_deg < 35)).any(axis=1).sum() / len(self.line.defects)
+        lost = pits.iloc[defects["pit"][defects["status"] == "not_seen"]]
+        # Only a box's deepest pit is known, and it can be anywhere in the box. So this counts too many.
+        boxes = self.truth.surveys[-1].anomalies.merge(self.truth.sightings.query("run == '2022' and pit >= 0"))
+        leads = pits.iloc[boxes["pit"]]
+        along_mm = 1000 * np.abs(lost["distance_m"].to_numpy()[:, None] - leads["distance_m"].to_numpy())
+        round_deg = np.abs((lost["clock_deg"].to_numpy()[:, None] - leads["clock_deg"].to_numpy() + 180) % 360 - 180)
+        round_mm = np.radians(round_deg) * self.truth.scenario.diameter_mm / 2
+        could_hold = (along_mm <= boxes["length_mm"].to_numpy()) & (round_mm <= boxes["width_mm"].to_numpy())
+        return could_hold.any(axis=1).sum() / len(self.line.defects)
 
     def scores(self):
         """By depth; and each joint's probability at each depth, with whether it came true."""

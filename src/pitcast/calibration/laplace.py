@@ -1,6 +1,7 @@
 """The normal approximation to a posterior, from each case's log-likelihood and its gradient."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import null_space
@@ -40,6 +41,21 @@ def posterior_draws(
     If the search fails, no normal approximation is made. The pairs then scatter as widely as the prior, half round
     its centre and half round the best point that was found.
     """
+    found = _search(scores, counts, centre, spread, held, draws, seed, centre)
+    return found.draws, found.converged
+
+
+class _Mode(NamedTuple):
+    draws: Floats
+    converged: bool
+    log_evidence: float
+    """Laplace's approximation, but for a constant that all modes of one posterior share."""
+
+
+def _search(
+    scores: Scores, counts: Floats, centre: Floats, spread: Floats, held: Floats, draws: int, seed: int, start: Floats
+) -> _Mode:
+    """As `posterior_draws`, round the mode that is reached from `start`."""
     values, vectors = np.linalg.eigh(spread / np.outer(scales := np.sqrt(np.diag(spread)), scales))
     prior_root = scales[:, None] * (vectors * np.sqrt(values) @ vectors.T)
 
@@ -53,8 +69,11 @@ def posterior_draws(
         return log_likelihood, gradients @ prior_root * slope
 
     mode, root, converged = np.zeros(len(centre)), np.eye(len(centre)), True
+    log_evidence = 0.0
     if len(counts):
-        mode, root, converged = _approximate(standard_scores, counts, np.linalg.solve(prior_root, held))
+        first = np.linalg.solve(prior_root, start - centre)
+        mode, root, converged, height = _approximate(standard_scores, counts, np.linalg.solve(prior_root, held), first)
+        log_evidence = height + np.linalg.slogdet(root)[1]
     noise = qmc.MultivariateNormalQMC(np.zeros(len(mode)), seed=seed).random(draws // 2)
     if converged:
         middles = np.tile(mode, (len(noise), 1))
@@ -62,7 +81,8 @@ def posterior_draws(
     else:
         middles = _wider_middles(mode, len(noise), seed)
         half = noise
-    return bounded(np.stack([middles + half, middles - half], axis=1).reshape(draws, -1))[0], converged
+    mirrored = np.stack([middles + half, middles - half], axis=1).reshape(draws, -1)
+    return _Mode(bounded(mirrored)[0], converged, log_evidence)
 
 
 def _wider_middles(best: Floats, count: int, seed: int) -> Floats:
@@ -72,8 +92,8 @@ def _wider_middles(best: Floats, count: int, seed: int) -> Floats:
     return is_at_best[:, None] * np.nan_to_num(best).clip(-FURTHEST, FURTHEST)
 
 
-def _approximate(scores: Scores, counts: Floats, held: Floats) -> tuple[Floats, Floats, bool]:
-    """The mode and a root of the covariance, under a standard normal prior."""
+def _approximate(scores: Scores, counts: Floats, held: Floats, start: Floats) -> tuple[Floats, Floats, bool, float]:
+    """Under a standard normal prior: the mode, a root of the covariance, whether it converged, and its log density."""
     fixed = np.linalg.qr(held)[0]
     free = null_space(fixed.T) if held.size else np.eye(len(held))
 
@@ -85,11 +105,11 @@ def _approximate(scores: Scores, counts: Floats, held: Floats) -> tuple[Floats, 
         value, gradient, _ = evaluate(origin + root @ step)
         return value, root.T @ gradient
 
-    mode, before = np.zeros(len(held)), np.inf
+    mode, before = free @ (free.T @ start), np.inf
     for steps in (*_ROUNDS, 0):
         value, gradient, gradients = evaluate(mode)
         if not np.isfinite(value) or not np.isfinite(gradients).all():
-            return mode, np.eye(len(mode)), False
+            return mode, np.eye(len(mode)), False, -np.inf
         # The scatter of the cases' gradients is the curvature (Berndt, Hall, Hall and Hausman, 1974).
         curvature = np.eye(len(mode)) + gradients.T @ (gradients * counts[:, None])
         root = free @ np.linalg.cholesky(np.linalg.inv(free.T @ curvature @ free))
@@ -107,4 +127,4 @@ def _approximate(scores: Scores, counts: Floats, held: Floats) -> tuple[Floats, 
         values, vectors = np.linalg.eigh((measured + measured.T) / 2)
         curvature = vectors * values.clip(min=1) @ vectors.T
         root = free @ np.linalg.cholesky(np.linalg.inv(free.T @ curvature @ free))
-    return mode, np.column_stack([fixed - root @ root.T @ curvature @ fixed, root]), bool(converged)
+    return mode, np.column_stack([fixed - root @ root.T @ curvature @ fixed, root]), bool(converged), -value

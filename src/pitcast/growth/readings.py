@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from pitcast.arrays import Floats, Ints
 from pitcast.calibration.evidence import BLUNDER_RATE, FIELD_SCATTER_PCT
@@ -13,6 +14,13 @@ from pitcast.units import DAYS_PER_YEAR
 
 SILENT, LISTED, UNSIZED, UNLISTED, FIELD, UNPIERCED = range(6)
 _NEVER = 1e3
+_POOLED_SHARE = 0.33
+"""The width of a class of depths, over the run's scatter. It changes the variance of a reading by 1%."""
+_STRAY_CLASSES = (1e-9, 0.1)
+_SPREAD_IN_A_BOX = 0.25
+"""The assumed standard deviation of the depths of a box's pits, as a share of the deepest reading."""
+_OWN_SHARE = 0.75
+"""Of the specified scatter, the part taken to differ between neighbouring pits. The rest they share."""
 
 
 @dataclass(frozen=True)
@@ -98,10 +106,14 @@ def gather_growing(histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Sp
     return _growing(histories, defects, runs)[:2]
 
 
-def _growing(histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Specification]) -> tuple[Readings, Ints, Ints]:
+def _growing(
+    histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Specification], coarsely: bool = False
+) -> tuple[Readings, Ints, Ints]:
     """As `gather_growing`, and the defects that they are of."""
     stops = stop_years(defects, runs)
     read = _of_runs(histories, stops, runs)
+    if coarsely:
+        read = _pooled(read, runs)
     read = read[run_years(runs)[read["run"]] <= stops[read["defect"]].to_numpy()]
     stops = stops[stops.index.isin(read["defect"][read["kind"] != UNLISTED])]
     read, survival = read[read["defect"].isin(stops.index)], _of_survival(stops, runs)
@@ -117,6 +129,18 @@ def _growing(histories: pd.DataFrame, defects: pd.DataFrame, runs: list[Specific
     listing = np.zeros((len(every.patterns), 2), dtype=int)
     listing[own] = np.column_stack([blank, missed])
     return replace(every, pattern_of=own), listing, stops.index.to_numpy()
+
+
+def _pooled(read: pd.DataFrame, runs: list[Specification]) -> pd.DataFrame:
+    """Depths and chances of a stray become the means of coarse classes, since a fit's time goes with the distinct
+    ones."""
+    scatter_pct = np.array([run.scatter_pct for run in runs])[read["run"]]
+    depth_class = np.floor(read["depth_pct"] / (_POOLED_SHARE * scatter_pct))
+    stray_class = np.digitize(read["stray"], _STRAY_CLASSES)
+    return read.assign(
+        depth_pct=read["depth_pct"].groupby([read["run"], depth_class]).transform("mean"),
+        stray=read["stray"].groupby([read["run"], stray_class]).transform("mean").where(read["stray"].notna()),
+    )
 
 
 def stop_years(defects: pd.DataFrame, runs: list[Specification]) -> pd.Series:
@@ -142,7 +166,7 @@ def _of_runs(
         columns = {
             "kind": np.select([is_sized, is_listed], [LISTED, UNSIZED], UNLISTED),
             "year": stops[own.index].clip(upper=run_years(runs)[place]),
-            "depth_pct": _rounded(own["depth_pct"], min(2 ** np.floor(np.log2(run.scatter_pct / 5)), 1.0)),
+            "depth_pct": _rounded(_without_the_pick(own, run), min(2 ** np.floor(np.log2(run.scatter_pct / 5)), 1.0)),
             "scatter": np.exp(_rounded(np.log(run.relative_scatter(own["tolerance_pct"])), 0.1)).where(is_sized),
             # Only a dig can explain the last sighting away: a deep reading there must count.
             "stray": _stray(link[own.index]).where(is_sized),
@@ -151,6 +175,21 @@ def _of_runs(
         seen = own.index[is_listed]
         link[seen] = link[seen].fillna(1.0) * own["probability"][seen].fillna(1.0)
     return pd.concat(parts, ignore_index=True)
+
+
+def _without_the_pick(readings: pd.DataFrame, run: Specification) -> pd.Series:
+    """The deepest of several readings is on average deeper than the deepest of their pits, since it is picked partly
+    for its error. For normal depths and errors the excess is the growth of their spread, times the mean of the greatest
+    of so many standard scores (by Blom's formula)."""
+    depth_pct = readings["depth_pct"]
+    if "pits" not in readings:
+        return depth_pct
+    pits = readings["pits"].fillna(1.0).astype(float)
+    greatest = ndtri((pits - 0.375) / (pits + 0.25))
+    spread_pct = _SPREAD_IN_A_BOX * depth_pct
+    error_pct = _OWN_SHARE * run.scatter_pct * run.relative_scatter(readings["tolerance_pct"])
+    excess_pct = greatest * (np.hypot(spread_pct, error_pct) - spread_pct)
+    return (depth_pct - excess_pct).clip(lower=np.minimum(depth_pct, np.ceil(run.cut_pct)))
 
 
 def _of_survival(stops: pd.Series, runs: list[Specification]) -> pd.DataFrame:

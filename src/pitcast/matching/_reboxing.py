@@ -64,3 +64,9 @@ def could_hide_in_a_box(sightings: pd.DataFrame, defects: pd.Series, order: int,
     theirs = boxes[boxes["defect"].isin(defects)]
     own, _ = _touching(theirs, boxes[boxes["order"] == order], diameter_mm)
     return np.isin(defects, theirs["defect"].iloc[own])
+
+
+def pits_of_defects(sightings: pd.DataFrame) -> pd.Series:
+    """By defect, the most boxes that any one run lists in it. A run that draws one box round them reads them all."""
+    rows = sightings[sightings["counts"]].groupby(["defect", "order"]).size()
+    return rows.groupby("defect").max()

@@ -11,7 +11,7 @@ from pitcast.matching._credit import Stretches
 from pitcast.matching._field import add_digs
 from pitcast.matching._frame import NewestFrame
 from pitcast.matching._pipe import pipe_by_joint
-from pitcast.matching._reboxing import could_hide_in_a_box, with_covered_pits_joined
+from pitcast.matching._reboxing import could_hide_in_a_box, pits_of_defects, with_covered_pits_joined
 from pitcast.matching._records import Trust, in_newest_frame, tool_records
 from pitcast.matching.anomalies import match_runs
 from pitcast.matching.clusters import cluster_anomalies
@@ -35,7 +35,8 @@ class MatchedLine:
     defects: pd.DataFrame
     joints: pd.DataFrame
     histories: pd.DataFrame
-    """A row for each defect and each run that listed it or could have: the deepest record, if there is one."""
+    """A row for each defect and each run that listed it or could have: the deepest record, if there is one, and
+    the number of `pits` that it is the deepest of."""
     boxes: pd.DataFrame
     """The records of each defect's last sighting, with their `cluster`, `spacing_over_wall` and `is_repaired`."""
     digs: pd.DataFrame
@@ -154,7 +155,8 @@ def _histories(
     """A run that does not list a defect has a row only if it could have: not where it is silent, or has a box there."""
     listed = deepest_of(sightings, ["defect", "order"])
     listed["probability"] = sightings.groupby(["defect", "order"])["probability"].max().to_numpy()
-    kept = ["defect", "run", "row", "depth_pct", "tolerance_pct", "length_mm", "probability"]
+    listed["pits"] = listed["defect"].map(pits_of_defects(sightings))
+    kept = ["defect", "run", "row", "depth_pct", "tolerance_pct", "length_mm", "probability", "pits"]
     rows = []
     for order, survey in enumerate(runs.surveys):
         own = listed.loc[listed["run"] == survey.name, kept].astype({"row": "Int64"})

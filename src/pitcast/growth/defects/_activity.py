@@ -16,8 +16,9 @@ from scipy.special import expit, fdtri, log_expit
 from pitcast.arrays import Floats, Ints
 from pitcast.calibration.tools import Specification
 
+ACTIVE_ODDS_CENTRE = -0.5
 ACTIVE_ODDS_SCALE = 1.3
-"""Of the normal prior, about 0, on the log odds that a joint is active."""
+"""Of the normal prior on the log odds that a joint is active: nine times in ten, 7 to 84% of them are."""
 _ACTIVE_PITS = np.array([[0.95], [0.02]])
 """The share of an active joint's pits that grow, and of a dormant one's. So one fast pit is not outvoted by its
 joint."""

@@ -41,7 +41,7 @@ class JointSample:
     ) -> Self | None:
         if defects.empty:
             return None
-        readings, listing, growing = _growing(histories, defects, runs)
+        readings, listing, growing = _growing(histories, defects, runs, coarsely=True)
         if not len(growing):
             return None
         joint = joints_of(defects.set_index("defect", drop=False).loc[growing])

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass, replace
 from datetime import date
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -14,11 +15,12 @@ from pitcast import notes
 from pitcast.arrays import Floats
 from pitcast.calibration.calibrate import specifications_of
 from pitcast.calibration.evidence import by_run
-from pitcast.calibration.laplace import posterior_draws
+from pitcast.calibration.laplace import _Mode, _search
 from pitcast.calibration.recurring import SCATTER, SHARED, recurring_shift
 from pitcast.calibration.tools import PARAMETERS, Specification, absolute_directions, to_free
-from pitcast.growth.defects._activity import ACTIVE_ODDS_SCALE, joints_differ
+from pitcast.growth.defects._activity import ACTIVE_ODDS_CENTRE, ACTIVE_ODDS_SCALE, joints_differ
 from pitcast.growth.defects._joint_sample import JointSample
+from pitcast.growth.defects._modes import Search, from_both_sides
 from pitcast.growth.defects._sample import Sample
 from pitcast.growth.defects.likelihood import DETECTION_PRIOR, PER_RUN
 from pitcast.growth.defects.paths import Bank, Scales, draw_bank
@@ -30,7 +32,7 @@ DRAWS = 256
 FIT_PATHS = 4096
 _ASSUMED_YEARS_BEFORE_FIRST_RUN = 30
 _USUAL_DEPTH_PCT = 15.0
-_MOST_ACTIVE = 0.8
+_MOST_ACTIVE = 0.85
 """With more of the joints active, the few dormant ones are as likely pits at rest, and would mislead about the tools.
 One population is fitted instead."""
 _DORMANT_MODEL = "power_law"
@@ -135,7 +137,7 @@ def fit_line(
             fit = _fitted(histories, defects, calibration, model, bank, True, seed)
         if fit.converged and fit.active_odds is not None and expit(fit.active_odds).mean() < _MOST_ACTIVE:
             for note in noted:
-                notes.assume(note["message"])
+                (notes.warn if note["level"] == "warning" else notes.assume)(note["message"])
             return fit
     return _finished(_fitted(histories, defects, calibration, model, bank, False, seed))
 
@@ -154,16 +156,21 @@ def _fitted(
     count = len(prior_scales)
     tool_centre, tool_spread = tool_prior(calibration)
     centre = np.append(np.zeros(count), tool_centre)
+    if by_joint:
+        centre[count - 1] = ACTIVE_ODDS_CENTRE
     spread = block_diag(np.diag(prior_scales**2), tool_spread)
     held = np.pad(absolute_directions(len(runs)), ((count, len(DETECTION_PRIOR) * len(runs)), (0, 0)))
-    draws, converged = _fit(sample, centre, spread, held, None, seed)
+    search: Search = partial(_fit, sample, centre, spread, held, None, seed)
+    if by_joint:
+        search = partial(from_both_sides, search, count - 1)
+    draws, converged, _ = search(centre)
     if converged and len(runs) > 1 and sample is not None and not calibration["digs"].any():
         fitted = draws[:, count:].mean(axis=0).reshape(PER_RUN, -1)
         shift = recurring_shift(fitted, runs)
         if shift[SHARED].mean() > _WORTH_REFITTING:
             moved = (fitted + shift - tool_centre.reshape(fitted.shape))[[SCATTER, SHARED]]
             centre[count:].reshape(fitted.shape)[[SCATTER, SHARED]] += moved
-            draws, converged = _fit(sample, centre, spread, held, None, seed)
+            draws, converged, _ = search(centre)
             notes.assume(
                 "The runs agree with each other better than their tolerances imply, so about "
                 f"{expit((fitted + shift)[SHARED].mean()):.0%} of a reading's variance is taken to recur in every run. "
@@ -232,14 +239,21 @@ def fit_segment(line: GrowthFit, histories: pd.DataFrame, defects: pd.DataFrame,
     sample, prior_scales = _sample_of(histories, defects, line.runs, bank, line.dormant_tilts is not None, seed)
     centre = line._population.mean(axis=0)
     spread = np.diag((SEGMENT_SHARE * prior_scales) ** 2)
-    draws, converged = _fit(sample, centre, spread, np.empty((len(centre), 0)), line.tools.mean(axis=0), seed)
+    none_held = np.empty((len(centre), 0))
+    draws, converged, _ = _fit(sample, centre, spread, none_held, line.tools.mean(axis=0), seed, centre)
     own = line._with_population(line._population - centre + np.random.default_rng(seed).permutation(draws))
     return _finished(replace(own, converged=converged and line.converged, fallback=""))
 
 
 def _fit(
-    sample: Sample | JointSample | None, centre: Floats, spread: Floats, held: Floats, tools: Floats | None, seed: int
-) -> tuple[Floats, bool]:
+    sample: Sample | JointSample | None,
+    centre: Floats,
+    spread: Floats,
+    held: Floats,
+    tools: Floats | None,
+    seed: int,
+    start: Floats,
+) -> _Mode:
     """The tools are among the parameters unless they are given."""
 
     def scores(at: Floats) -> tuple[Floats, Floats]:
@@ -248,4 +262,4 @@ def _fit(
         return sample.scores(at[:count], at[count:].reshape(PER_RUN, -1) if tools is None else tools, tools is None)
 
     counts = np.empty(0) if sample is None else sample.counts
-    return posterior_draws(scores, counts, centre, spread, held, DRAWS, seed)
+    return _search(scores, counts, centre, spread, held, DRAWS, seed, start)

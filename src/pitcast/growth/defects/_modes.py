@@ -1,0 +1,54 @@
+"""Slow growth on most joints, masked by the tools' biases, can fit the readings as well as fast growth on a few.
+
+A search finds one or the other according to where it starts, so both are sought. Their draws cannot be pooled: the
+forecast would pair one's tilts with the other's tools, and find pits far faster than either has.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pitcast import notes
+from pitcast.arrays import Floats
+from pitcast.calibration.laplace import _Mode
+
+Search = Callable[[Floats], _Mode]
+
+_MOSTLY_ACTIVE_ODDS = 1.5
+_MOSTLY_DORMANT_ODDS = -2.5
+"""Where the searches start: with 82% and with 8% of the joints active."""
+_ABOUT_AS_LIKELY = 2.0
+"""A difference in log evidence."""
+_DISTINCT = 2.0
+"""Two modes differ if some parameter does by this many of its standard deviations."""
+
+
+def from_both_sides(search: Search, odds_place: int, centre: Floats) -> _Mode:
+    """The mode reached from mostly active joints, unless one with mostly dormant joints is likelier.
+
+    `odds_place` is that, among the parameters, of the log odds that a joint is active.
+    """
+
+    def from_odds(log_odds: float) -> _Mode:
+        start = centre.copy()
+        start[odds_place] = log_odds
+        return search(start)
+
+    def is_mostly_dormant(mode: _Mode) -> bool:
+        return mode.converged and bool(mode.draws[:, odds_place].mean() < 0)
+
+    first = from_odds(_MOSTLY_ACTIVE_ODDS)
+    if is_mostly_dormant(first):
+        return first
+    second = from_odds(_MOSTLY_DORMANT_ODDS)
+    if not (first.converged and second.converged):
+        return second if second.converged else first
+    is_better = is_mostly_dormant(second) and second.log_evidence > first.log_evidence
+    chosen, rival = (second, first) if is_better else (first, second)
+    apart = np.abs(chosen.draws.mean(axis=0) - rival.draws.mean(axis=0)) / chosen.draws.std(axis=0)
+    if rival.log_evidence > chosen.log_evidence - _ABOUT_AS_LIKELY and apart.max() > _DISTINCT:
+        notes.warn(
+            "The readings fit another account of the line's growth about as well as the one that is used, or better, "
+            "with other biases of the tools. Growth may be faster than the forecast's bands allow. Digs would tell."
+        )
+    return chosen
