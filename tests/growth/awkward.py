@@ -1,6 +1,7 @@
 """Forecasts of joints on lines with real traits, against the simulator's truth."""
 
 from dataclasses import dataclass
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from pitcast.growth._exceedance import JointChances, count_joints
 from pitcast.growth._reading import as_read_by
 from pitcast.growth.defects.fit import fit_line
 from pitcast.growth.segment import grow_by_model
-from pitcast.simulate._awkward import awkward_scenario
+from pitcast.simulate import _awkward
 from pitcast.simulate.line import simulate_line
 from tests.lines import Assessed, matched
 
@@ -33,22 +34,25 @@ class AwkwardLine:
     seed: int
 
     def __post_init__(self):
-        self.truth = simulate_line(awkward_scenario(self.fast_share, self.seed))
+        def boxed(*arguments):
+            self.newest_boxes = _awkward.boxed(*arguments)
+            return self.newest_boxes
+
+        with patch("pitcast.simulate.inspection.boxed", boxed):
+            self.truth = simulate_line(_awkward.awkward_scenario(self.fast_share, self.seed))
         self.line = matched(self.truth.surveys)
 
     def doubles(self):
-        """The share of defects that are not seen, though their pit could be within a box of the newest run."""
-        pits = self.truth.pipe.pits
-        defects = self.line.defects.merge(self.truth.sightings, on=["run", "row"]).query("pit >= 0")
-        lost = pits.iloc[defects["pit"][defects["status"] == "not_seen"]]
-        # Only a box's deepest pit is known, and it can be anywhere in the box. So this counts too many.
-        boxes = self.truth.surveys[-1].anomalies.merge(self.truth.sightings.query("run == '2022' and pit >= 0"))
-        leads = pits.iloc[boxes["pit"]]
-        along_mm = 1000 * np.abs(lost["distance_m"].to_numpy()[:, None] - leads["distance_m"].to_numpy())
-        round_deg = np.abs((lost["clock_deg"].to_numpy()[:, None] - leads["clock_deg"].to_numpy() + 180) % 360 - 180)
+        """The share of defects that are not seen, though their pit truly lies within a box of the newest run."""
+        lost = self.line.defects.merge(self.truth.sightings, on=["run", "row"]).query(
+            "pit >= 0 and status == 'not_seen'"
+        )
+        pits, boxes = self.truth.pipe.pits.iloc[lost["pit"]], self.newest_boxes
+        along_mm = 1000 * np.abs(pits["distance_m"].to_numpy()[:, None] - boxes["true_m"].to_numpy())
+        round_deg = np.abs((pits["clock_deg"].to_numpy()[:, None] - boxes["clock_deg"].to_numpy() + 180) % 360 - 180)
         round_mm = np.radians(round_deg) * self.truth.scenario.diameter_mm / 2
-        could_hold = (along_mm <= boxes["length_mm"].to_numpy()) & (round_mm <= boxes["width_mm"].to_numpy())
-        return could_hold.any(axis=1).sum() / len(self.line.defects)
+        is_inside = (along_mm <= boxes["length_mm"].to_numpy() / 2) & (round_mm <= boxes["width_mm"].to_numpy() / 2)
+        return is_inside.any(axis=1).sum() / len(self.line.defects)
 
     def scores(self):
         """By depth; and each joint's probability at each depth, with whether it came true."""

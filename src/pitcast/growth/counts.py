@@ -20,6 +20,10 @@ def count_pits(fit: GrowthFit | None, outlook: Outlook, defects: pd.DataFrame, s
     years = np.arange(outlook.scores.shape[1])
     listed, listed_variance = listed_counts(outlook, defects["status"] != "removed")
     hidden, every = _of_both_populations(fit, years, len(defects), seed) if fit else np.zeros((2, 1, *listed.shape))
+    if fit and fit.dormant_tilts is not None:
+        # The freer population's far tail rests on few pits. Where it holds more listed pits than their own readings
+        # bear out, or fewer, it is taken to be as wrong about the unlisted ones.
+        hidden = hidden * (listed[0] + 1) / (np.mean(every - hidden, axis=0)[0] + 1)
     mean = listed + np.mean(hidden, axis=0)
     doubt = (mean * np.std(every, axis=0) / (np.mean(every, axis=0) + 1e-12)) ** 2
     return count_table(mean, listed_variance + np.mean(hidden, axis=0) + doubt, np.mean(hidden, axis=0))
