@@ -6,6 +6,7 @@ import pandas as pd
 from benchmarks.measuring import field_data, listed, spanned
 from tests.field.test_real_growth import blind_joint_counts
 from tests.growth.awkward import AwkwardLine
+from tests.growth.test_population import counts_in_band
 
 SEEDS = range(1, 11)
 
@@ -36,7 +37,17 @@ def real_rows():
     yield what, "real, never repaired", listed(counts["found"], ".0f"), ours
 
 
+def population_rows(law):
+    for has_digs in (False, True):
+        counts = pd.concat(counts_in_band(law, has_digs, seed) for seed in range(1, 6))
+        ours = f"{spanned(counts['ratio'])} times the truth; bands hold {counts['is_held'].mean():.0%}"
+        data = f"simulated, {law.replace('_', ' ')}, {'55' if has_digs else 'no'} digs, five lines"
+        yield "`population`: pits past 30 and 50%, five and ten years on", data, "90%", ours
+
+
 def rows():
     yield from simulated_rows(0.04)
     yield from simulated_rows(0.5)
     yield from real_rows()
+    yield from population_rows("episodic")
+    yield from population_rows("power_law")

@@ -48,6 +48,7 @@ def blind_scores(field_data):
 def test_the_newest_run_is_predicted_from_the_two_before_alone(field_data):
     scores = blind_scores(field_data)
     assert scores["rmse_pct"]["power_law"] < 0.75 * scores["rmse_pct"]["two-run line"]
+    assert scores["rmse_pct"]["power_law"] < scores["rmse_pct"]["no growth"]
     assert scores["coverage"]["power_law"] > 0.8
 
 
@@ -79,3 +80,11 @@ def blind_joint_counts(field_data):
     deepest_pct = newest[~newest["joint_number"].isin(repaired)].groupby("joint_number")["depth_pct"].max()
     counts = pd.DataFrame(dict(zip(("expected", "q05", "q95"), expected, strict=True)), DEPTHS_PCT)
     return counts.assign(found=[(deepest_pct > depth_pct).sum() for depth_pct in DEPTHS_PCT])
+
+
+@pytest.mark.slow
+def test_the_deep_joints_of_the_newest_run_are_foreseen_from_the_two_before(field_data):
+    counts = blind_joint_counts(field_data).loc[[40, 50, 60, 80]]
+    assert counts["found"].tolist() == [26, 9, 2, 0]
+    assert counts["expected"].between(counts["found"] / 3 - 1, 2.5 * counts["found"] + 1).all()
+    assert counts["found"].between(counts["q05"], counts["q95"]).all()

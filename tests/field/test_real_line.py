@@ -55,6 +55,19 @@ def test_every_fit_converges(table):
     assert not table("notes")["message"].str.contains("did not converge").any()
 
 
+def test_the_silent_stretch_of_2015_is_found(table):
+    """Its sheet has welds but no metal loss in the first 9,000 ft."""
+    (stretch,) = table("coverage").itertuples()
+    assert (stretch.run, stretch.basis) == ("2015", "found")
+    assert (stretch.from_m, stretch.to_m) == pytest.approx((0, 2743), abs=200)
+
+
+def test_shallow_old_rows_and_relaid_pipe_are_not_dug_at_once_but_a_pit_that_one_run_missed_is(table):
+    at_once = set(table("plan").query("dig_by == dig_by.min()")["joint"])
+    assert "1570" in at_once
+    assert not at_once & {"530", "980", "5930"}
+
+
 def test_the_basis_is_stated_with_its_limit(table):
     assert table("calibration").groupby("run")["basis"].first().tolist() == ["relative"] * 3
     assert table("notes")["message"].str.contains("told apart only as far as these static defects allow").any()

@@ -44,9 +44,7 @@ class AwkwardLine:
 
     def doubles(self):
         """The share of defects that are not seen, though their pit truly lies within a box of the newest run."""
-        lost = self.line.defects.merge(self.truth.sightings, on=["run", "row"]).query(
-            "pit >= 0 and status == 'not_seen'"
-        )
+        lost = self.line.defects.query("status == 'not_seen'").merge(self.truth.sightings).query("pit >= 0")
         pits, boxes = self.truth.pipe.pits.iloc[lost["pit"]], self.newest_boxes
         along_mm = 1000 * np.abs(pits["distance_m"].to_numpy()[:, None] - boxes["true_m"].to_numpy())
         round_deg = np.abs((pits["clock_deg"].to_numpy()[:, None] - boxes["clock_deg"].to_numpy() + 180) % 360 - 180)

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from pitcast.calibration.calibrate import calibrate, gather_evidence
 from pitcast.calibration.tools import Specification
 from pitcast.growth.population.fit import Histogram
 from pitcast.growth.population.model import Pits
@@ -12,7 +13,7 @@ from pitcast.reliability.life import remaining_life
 from pitcast.reliability.rollup import roll_up
 from pitcast.reliability.unlisted import risk_of_all_pits
 from pitcast.simulate.line import simulate_line
-from pitcast.simulate.scenario import dense_scenario
+from pitcast.simulate.scenario import Scenario, dense_scenario
 from tests.lines import Assessed, calibrated, known_tools, matched, tools
 from tests.papers.heidary import DENSE_RUNS, dense_case, dense_scores, grow_dense, unmatched
 
@@ -48,6 +49,25 @@ def test_heidarys_case_gives_the_count_of_deep_pits():
 def test_counts_hold_when_growth_is_no_gamma_process():
     truth, _, growth = dense_line(1)
     assert np.abs(count_errors(truth, growth)).max() < 0.3
+
+
+def counts_in_band(law, has_digs, seed):
+    """Past 30 and 50%, five and ten years on: the expected count over the true one, and whether the band holds that."""
+    truth = simulate_line(Scenario(seed, pits=2500, law=law, horizon=10, tools=tools() if has_digs else tools(digs=0)))
+    line = matched(truth.surveys, digs=truth.digs if has_digs else None)
+    runs = [Specification.of(survey) for survey in truth.surveys]
+    calibration = calibrate(runs, *gather_evidence(runs, line.histories, line.defects, line.digs), roughly=True)
+    tables = line.sightings, line.histories, line.defects, line.digs, calibration
+    counts = grow_as_population(*tables, 10, 1, truth.scenario.installed).population
+    counts = counts.query("year in (5, 10) and deeper_than_pct in (30, 50)")
+    true = [(truth.pipe.depth_pct(row.year) > row.deeper_than_pct).sum() for row in counts.itertuples()]
+    is_held = (counts["count_q05"] <= true) & (true <= counts["count_q95"])
+    return counts.assign(ratio=counts["count_mean"] / true, is_held=is_held)
+
+
+@pytest.mark.slow
+def test_the_bands_hold_the_true_counts_on_a_line_with_digs_and_recoats():
+    assert counts_in_band("episodic", True, 1)["is_held"].all()
 
 
 @pytest.mark.slow

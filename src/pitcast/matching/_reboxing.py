@@ -10,6 +10,10 @@ from pitcast.matching.clusters import components
 _TOUCHING_M = 0.05
 _TOUCHING_DEG = 8.0
 """How far two aligned runs typically place one box apart, and a little more."""
+_LOOSER = 1.7
+"""A factor on those, for a vendor who draws larger boxes throughout: few match closely, so the runs align less well."""
+_LARGE_BOXES = 0.9
+"""The quantile of a run's lengths that shows how its vendor draws."""
 _ALWAYS_COVERED_PCT = 30.0
 _SHALLOWER_PCT = 10.0
 """A deeper pit is covered only by a box that reads at most this much shallower: a shallower depth needs proof."""
@@ -25,13 +29,24 @@ def _boxes(sightings: pd.DataFrame) -> pd.DataFrame:
     return boxes.assign(start_m=sightings["newest_start_m"], end_m=sightings["newest_end_m"])
 
 
-def _touching(first: pd.DataFrame, second: pd.DataFrame, diameter_mm: float) -> tuple[Ints, Ints]:
-    own, other = near_pairs(first, second, diameter_mm, _TOUCHING_M, _TOUCHING_DEG)
+def _touching(first: pd.DataFrame, second: pd.DataFrame, diameter_mm: float, slack: float = 1.0) -> tuple[Ints, Ints]:
+    own, other = near_pairs(first, second, diameter_mm, slack * _TOUCHING_M, slack * _TOUCHING_DEG)
     faces = [
         each["surface"].iloc[places].fillna("").to_numpy(object) for each, places in ((first, own), (second, other))
     ]
     is_same_face = (faces[0] == faces[1]) | (faces[0] == "") | (faces[1] == "")
     return own[is_same_face], other[is_same_face]
+
+
+def _touching_as_drawn(lost: pd.DataFrame, boxes: pd.DataFrame, diameter_mm: float) -> tuple[Ints, Ints]:
+    """A pair may come twice."""
+    large_mm = boxes.groupby("order")["length_mm"].quantile(_LARGE_BOXES)
+    own, other = _touching(lost, boxes, diameter_mm, _LOOSER)
+    of_pits = lost["order"].iloc[own].map(large_mm).to_numpy()
+    of_boxes = boxes["order"].iloc[other].map(large_mm).to_numpy()
+    draws_larger = of_boxes > _LARGER * of_pits
+    close_own, close_other = _touching(lost, boxes, diameter_mm)
+    return np.append(close_own, own[draws_larger]), np.append(close_other, other[draws_larger])
 
 
 def with_covered_pits_joined(sightings: pd.DataFrame, diameter_mm: float, kept_apart: pd.MultiIndex) -> pd.DataFrame:
@@ -40,7 +55,7 @@ def with_covered_pits_joined(sightings: pd.DataFrame, diameter_mm: float, kept_a
     boxes = _boxes(sightings)
     is_last = boxes["order"] == boxes.groupby("defect")["order"].transform("max")
     lost = boxes[is_last & (boxes["order"] < sightings["order"].max())]
-    own, other = _touching(lost, boxes, diameter_mm)
+    own, other = _touching_as_drawn(lost, boxes, diameter_mm)
     pit = lost.iloc[own].reset_index(drop=True)
     box = boxes.iloc[other].reset_index(drop=True)
     deepest_pct = pit["defect"].map(lost.groupby("defect")["depth_pct"].max())

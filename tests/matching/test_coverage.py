@@ -1,0 +1,57 @@
+"""Runs that are silent on a stretch, and vendors who draw different boxes."""
+
+import numpy as np
+import pytest
+
+from pitcast.matching.anomalies import match_runs
+from pitcast.matching.defects import AlignedRuns
+from pitcast.matching.line import match_line
+from pitcast.notes import Caution
+from pitcast.simulate.line import simulate_line
+from pitcast.simulate.scenario import Scenario
+from pitcast.study.interaction import interaction_rule
+from tests.lines import matched, tools
+from tests.matching.listings import WELDS_M, background, survey
+
+AT_M = WELDS_M[3] + 4
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_line_with_no_silence_has_none_found(seed):
+    assert matched(simulate_line(Scenario(seed, tools=tools(digs=0))).surveys).coverage.empty
+
+
+def test_where_the_newest_run_is_silent_older_sightings_stand():
+    older, newer = tools(digs=0)[1], tools(digs=0, silent=(0.4, 0.7))[2]
+    truth = simulate_line(Scenario(tools=(older, newer)))
+    with pytest.warns(Caution, match='Run "2022" lists far less .* Older sightings stand'):
+        line = matched(truth.surveys)
+    (silent,) = line.coverage.itertuples()
+    assert (silent.from_m, silent.to_m) == pytest.approx(np.array([0.4, 0.7]) * truth.pipe.welds_m[-1], abs=100)
+    there = line.defects[line.defects["distance_m"].between(silent.from_m, silent.to_m)]
+    assert set(there["status"]) == {"not_seen"}
+    assert set(line.histories.merge(there["defect"])["run"]) == {"2015"}
+
+
+def test_a_stretch_that_the_user_states_is_no_evidence_of_a_shallow_pit():
+    older, newer = survey(2015, background()), survey(2022, [{"distance_m": AT_M, "depth_pct": 50.0}, *background()])
+    found = match_runs(older, newer, 508.0)
+    pair = "2015", "2022"
+    matching = AlignedRuns([older, newer], {pair: found.alignment}), {pair: found.links}, 508.0, interaction_rule("6t")
+
+    def runs_of_the_deep_pit(line):
+        return set(line.histories.merge(line.defects.query("depth_pct == 50")["defect"])["run"])
+
+    assert runs_of_the_deep_pit(match_line(*matching)) == {"2015", "2022"}
+    with pytest.warns(Caution, match='Run "2015" did not cover 0 to 60 m'):
+        line = match_line(*matching, not_covered={"2015": [[60.0, 0.0]]})
+    assert runs_of_the_deep_pit(line) == {"2022"}
+    assert line.coverage.round().to_numpy().tolist() == [["2015", 0, 60, "stated"]]
+
+
+@pytest.mark.parametrize(("depth_pct", "statuses"), [(22.0, ["active"]), (60.0, ["active", "not_seen"])])
+def test_a_box_takes_in_a_pit_that_it_touches_unless_that_was_far_deeper(depth_pct, statuses):
+    pits = [{"distance_m": AT_M + 0.1}, {"distance_m": AT_M + 0.33, "depth_pct": depth_pct}]
+    box = {"distance_m": AT_M, "length_mm": 300.0, "width_mm": 200.0, "depth_pct": 25.0}
+    defects = matched([survey(2015, [*pits, *background()]), survey(2022, [box, *background()])]).defects
+    assert sorted(defects["status"][defects["distance_m"] < WELDS_M[5]]) == statuses
