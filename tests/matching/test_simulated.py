@@ -65,7 +65,11 @@ CHANGES = {
 
 @pytest.mark.parametrize("run", [0, 1, 2])
 @pytest.mark.parametrize("change", CHANGES)
-def test_the_matches_do_not_depend_on(change, run):
+def test_the_matches_do_not_depend_on(change, run, monkeypatch):
+    """Depth counts in one place, which test_coverage.py tests: a shallow box does not take in a deep pit beside it."""
+    if change == "other depths":
+        monkeypatch.setattr("pitcast.matching._reboxing._ALWAYS_COVERED_PCT", np.inf)
+
     def groups(surveys):
         matches = matched(surveys).matches
         return set((matches["run"] + ":" + matches["row"].astype(str)).groupby(matches["defect"]).agg(frozenset))

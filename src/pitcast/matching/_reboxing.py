@@ -62,9 +62,10 @@ def with_covered_pits_joined(sightings: pd.DataFrame, diameter_mm: float, kept_a
     is_larger = (box["length_mm"] > _LARGER * pit["length_mm"]) | (box["width_mm"] > _LARGER * pit["width_mm"])
     has_no_past = box["order"] == box["defect"].map(boxes.groupby("defect")["order"].min())
     is_deep_enough = (deepest_pct < _ALWAYS_COVERED_PCT) | (box["depth_pct"] >= deepest_pct - _SHALLOWER_PCT)
-    is_free = ~pit["defect"].isin(lost["defect"][pd.MultiIndex.from_frame(lost[["run", "row"]]).isin(kept_apart)])
+    is_judged = pd.MultiIndex.from_frame(sightings[["run", "row"]]).isin(kept_apart)
+    is_free = ~pit["defect"].isin(sightings["defect"][is_judged])
     covers = (box["order"] > pit["order"]) & (is_larger | has_no_past) & is_deep_enough & is_free
-    best = box.assign(pit=pit["defect"])[covers].sort_values(["order", "depth_pct"], ascending=False, kind="stable")
+    best = box.assign(pit=pit["defect"])[covers].sort_values(["order", "length_mm"], ascending=False, kind="stable")
     best = best.drop_duplicates("pit")
     group = components(
         int(sightings["defect"].to_numpy().max(initial=0)) + 1, best["pit"].to_numpy(), best["defect"].to_numpy()

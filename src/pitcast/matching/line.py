@@ -93,7 +93,9 @@ def match_line(
 def _rejected(verdicts: pd.DataFrame | None) -> pd.MultiIndex:
     if verdicts is None:
         return pd.MultiIndex.from_arrays([[], []])
-    return pd.MultiIndex.from_frame(verdicts.loc[~verdicts["confirmed"], ["older_run", "older_row"]])
+    rejected = verdicts[~verdicts["confirmed"]]
+    older, newer = (pd.MultiIndex.from_frame(rejected[[f"{side}_run", f"{side}_row"]]) for side in ("older", "newer"))
+    return older.append(newer)
 
 
 def match_surveys(
