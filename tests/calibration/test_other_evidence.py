@@ -1,3 +1,5 @@
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,7 +16,7 @@ from pitcast.matching.manufactured import manufacturing_histories
 from pitcast.notes import Caution
 from tests.calibration.cases import specifications
 from tests.lines import matched
-from tests.matching.listings import WELDS_M, survey
+from tests.matching.listings import WELDS_M, background, survey
 
 
 @pytest.fixture(scope="module")
@@ -102,3 +104,16 @@ def test_lengths_are_calibrated_on_type_one_digs():
     digs["reported_length_mm"] = 6 + 0.9 * field_mm + rng.normal(0, 5, 400)
     found = calibrate_lengths(pd.concat([digs, digs.assign(type="II", length_mm=900.0)]), 1)
     assert found["mean"].tolist() == pytest.approx([6, 0.9, 5], rel=0.12)
+
+
+def test_readings_under_a_steel_sleeve_say_nothing_of_the_tool():
+    runs = [Specification(name, date(int(name), 6, 1), 10.0, 9.5) for name in ("2015", "2022")]
+    repairs = {"defect": [1, 2, 3], "repair": ["sleeve", "recoat", "wrap"]}
+    defects = pd.DataFrame(repairs).assign(status="repaired", repaired_on=pd.Timestamp("2010-01-01"))
+    histories = defects[["defect"]].merge(pd.DataFrame({"run": ["2015", "2022"]}), how="cross")
+    histories = histories.assign(
+        row=2, depth_pct=10.0 + 10 * histories["defect"], tolerance_pct=np.nan, probability=1.0
+    )
+    no_digs = matched([survey(2022, background())]).digs
+    _, static = gather_evidence(runs, histories, defects, no_digs)
+    assert static.reported_pct.tolist() == [[30, 30], [40, 40]]

@@ -9,10 +9,13 @@ import pandas as pd
 import pytest
 
 from pitcast.jobs.fingerprints import checksum
+from pitcast.report.line_page import line_pages
+from pitcast.report.results import LineResults
 from pitcast.simulate.files import write_study
 from pitcast.simulate.line import simulate_line
 from pitcast.simulate.scenario import DEFAULT_TOOLS, Scenario
 from pitcast.simulate.scoring import match_scores
+from pitcast.study.load import load_study
 from tests.commands import BIN, ROOT, call, pitcast
 from tests.lines import forecast_scores
 
@@ -28,6 +31,7 @@ CONTRACT = {
     "classes": "kind spacing_over_wall p_id",
     "forecast": "defect year depth_mean depth_q05 depth_q50 depth_q95",
     "population": "segment year deeper_than_pct count_mean count_q05 count_q95",
+    "exceedance": "joint year deeper_than_pct probability reported_probability",
     "assessment": "run row model burst_mpa safe_mpa erf burst_with_tolerance_mpa",
     "reliability": "level id year mode probability se",
     "plan": "rank joint dig_by overdue reason",
@@ -102,6 +106,32 @@ def test_the_back_test_on_later_digs_favours_the_fitted_models(table):
     scores = table("backtest").query("held_out == 'digs after 2015'").set_index("model")
     assert scores["rmse_pct"]["power_law"] < 0.8 * scores["rmse_pct"]["two-run line"]
     assert scores["coverage"]["power_law"] > 0.75
+
+
+def test_the_back_test_of_joints_counts_what_the_newest_run_lists(table):
+    scores = table("joint_backtest").query("model == 'power_law'").set_index("deeper_than_pct")
+    repaired = table("defects").query("status in ('repaired', 'removed')")["joint"]
+    listed = table("listing/2022").query("kind == 'metal_loss' and joint_number not in @repaired")
+    deepest_pct = listed.groupby("joint_number")["depth_pct"].max()
+    assert scores["found"].tolist() == [(deepest_pct > depth_pct).sum() for depth_pct in scores.index]
+    assert scores["in_band"].all()
+
+
+def test_the_first_screen_tells_of_a_silent_newest_run_and_of_a_missed_back_test(clone, table):
+    folder = clone / "results" / "simulated"
+    changed = {
+        "coverage": pd.DataFrame({"run": ["2015", "2022"], "from_m": [5.0, 100.0], "to_m": 900.0, "basis": "found"}),
+        "joint_backtest": table("joint_backtest").assign(found=777, in_band=lambda rows: rows["deeper_than_pct"] != 50),
+    }
+    study = load_study(clone / "config.yaml")
+    listings = {run: folder / "listing" / f"{run}.parquet" for run in study.lines["simulated"].runs}
+    page = line_pages(LineResults(study, "simulated", folder, changed, listings)).texts["report"]
+    first_screen = page.partition("<h2>What to dig")[0]
+    as_run = (folder / "report.html").read_text().partition("<h2>What to dig")[0]
+    for words in ("The newest run is silent from 100 to 900 m.", "joints past 50%, and the newest run found 777."):
+        assert words in first_screen
+    assert "silent" not in as_run
+    assert "missed its band" not in as_run
 
 
 def test_posteriors_open_in_arviz(clone):

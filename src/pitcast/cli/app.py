@@ -89,7 +89,7 @@ def _explain(
 @app.command()
 def simulate(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
-    kind: Annotated[str, typer.Option(help="line, dense, sensor, circuit or fleet.")] = "line",
+    kind: Annotated[str, typer.Option(help="line, awkward, dense, sensor, circuit or fleet.")] = "line",
     seed: Annotated[int, typer.Option(min=0)] = 1,
     pits: Annotated[int | None, typer.Option(min=1, max=5_000_000, help="Listed or not, at the newest run.")] = None,
     joints: Annotated[int | None, typer.Option(min=5, max=500_000)] = None,

@@ -7,13 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from pitcast.errors import InputError
+from pitcast.simulate._awkward import awkward_scenario
 from pitcast.simulate.files import STUDY_FILE, write_study
 from pitcast.simulate.laws import LAWS
 from pitcast.simulate.line import simulate_line
 from pitcast.simulate.plant import write_circuit, write_fleet
 from pitcast.simulate.scenario import Scenario, dense_scenario, sensed_scenario
 
-_LINES: dict[str, Callable[[], Scenario]] = {"line": Scenario, "dense": dense_scenario, "sensor": sensed_scenario}
+_LINES: dict[str, Callable[[], Scenario]] = {
+    "line": Scenario,
+    "dense": dense_scenario,
+    "sensor": sensed_scenario,
+    "awkward": awkward_scenario,
+}
 _READINGS = {"circuit": write_circuit, "fleet": write_fleet}
 _WRITTEN = ("*.yaml", "digs.csv", "run-*", "probe.csv", "readings.csv", "wastage.csv")
 
@@ -32,6 +38,8 @@ def simulate_study(folder: Path, digs: int | None, kind: str = "line", **setting
         study = _READINGS[kind](folder, given.get("seed", 1))
     else:
         scenario = replace(_LINES[kind](), **given)
+        if scenario.fast_share is not None and "law" in given:
+            raise InputError(f"--kind {kind} has its own law of growth. Leave --law out.")
         if scenario.law not in LAWS:
             raise InputError(f'--law: "{scenario.law}" is not a growth law. Use one of {", ".join(LAWS)}.')
         if digs is not None:
