@@ -85,3 +85,11 @@ def test_the_deep_joints_of_an_awkward_line_are_foreseen(fast_share):
     (silent,) = awkward.line.coverage.itertuples()
     true_m = np.array([0.1, 0.25]) * awkward.truth.pipe.welds_m[-1]
     assert (silent.run, silent.from_m, silent.to_m) == ("2015", *(pytest.approx(end, abs=150) for end in true_m))
+
+
+@pytest.mark.parametrize(
+    ("chances", "band"),
+    [([1.0, 0.001, 0.001], (1, 1)), ([0.996, 0.995, 0.001], (2, 2)), ([0.5] * 20, (6, 14)), ([0.0], (0, 0))],
+)
+def test_the_band_is_narrow_where_joints_are_all_but_certain(chances, band):
+    assert expected_count([(np.array(chances), 0.0)])[1:] == band

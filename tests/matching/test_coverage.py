@@ -33,20 +33,36 @@ def test_where_the_newest_run_is_silent_older_sightings_stand():
     assert set(line.histories.merge(there["defect"])["run"]) == {"2015"}
 
 
-def test_a_stretch_that_the_user_states_is_no_evidence_of_a_shallow_pit():
-    older, newer = survey(2015, background()), survey(2022, [{"distance_m": AT_M, "depth_pct": 50.0}, *background()])
+def with_stretches(older_pits, newer_pits, not_covered):
+    older, newer = survey(2015, [*older_pits, *background()]), survey(2022, [*newer_pits, *background()])
     found = match_runs(older, newer, 508.0)
     pair = "2015", "2022"
-    matching = AlignedRuns([older, newer], {pair: found.alignment}), {pair: found.links}, 508.0, interaction_rule("6t")
+    runs = AlignedRuns([older, newer], {pair: found.alignment})
+    return match_line(runs, {pair: found.links}, 508.0, interaction_rule("6t"), not_covered=not_covered)
 
-    def runs_of_the_deep_pit(line):
-        return set(line.histories.merge(line.defects.query("depth_pct == 50")["defect"])["run"])
 
-    assert runs_of_the_deep_pit(match_line(*matching)) == {"2015", "2022"}
+def first_history(line):
+    return line.histories.merge(line.defects.nsmallest(1, "distance_m")["defect"]).set_index("run")["depth_pct"]
+
+
+def test_a_stretch_that_the_user_states_is_no_evidence_of_a_shallow_pit():
+    pits = [{"distance_m": AT_M, "depth_pct": 50.0}]
+    assert set(first_history(with_stretches([], pits, {})).index) == {"2015", "2022"}
     with pytest.warns(Caution, match='Run "2015" did not cover 0 to 60 m'):
-        line = match_line(*matching, not_covered={"2015": [[60.0, 0.0]]})
-    assert runs_of_the_deep_pit(line) == {"2022"}
+        line = with_stretches([], pits, {"2015": [[60.0, -500.0]]})
+    assert first_history(line).to_dict() == {"2022": 50}
     assert line.coverage.round().to_numpy().tolist() == [["2015", 0, 60, "stated"]]
+
+
+@pytest.mark.parametrize(("newer_pct", "kept"), [(15.0, {"2015": 70}), (80.0, {"2015": 70, "2022": 80})])
+def test_a_reading_in_such_a_stretch_can_only_add_danger(newer_pct, kept):
+    older, newer = ([{"distance_m": AT_M, "depth_pct": depth_pct}] for depth_pct in (70.0, newer_pct))
+    assert first_history(with_stretches(older, newer, {"2022": [[0.0, 60.0]]})).to_dict() == kept
+
+
+def test_a_stretch_beyond_the_line_is_queried():
+    with pytest.warns(Caution, match="lies beyond the line"):
+        assert with_stretches([], [], {"2022": [[5000.0, 9000.0]]}).coverage.empty
 
 
 @pytest.mark.parametrize(("depth_pct", "statuses"), [(22.0, ["active"]), (60.0, ["active", "not_seen"])])

@@ -111,7 +111,8 @@ def test_the_back_test_on_later_digs_favours_the_fitted_models(table):
 def test_the_back_test_of_joints_counts_what_the_newest_run_lists(table):
     scores = table("joint_backtest").query("model == 'power_law'").set_index("deeper_than_pct")
     repaired = table("defects").query("status in ('repaired', 'removed')")["joint"]
-    listed = table("listing/2022").query("kind == 'metal_loss' and joint_number not in @repaired")
+    listed = table("listing/2022").query("kind == 'metal_loss'")
+    listed = listed[~listed["joint_number"].isin(repaired)]
     deepest_pct = listed.groupby("joint_number")["depth_pct"].max()
     assert scores["found"].tolist() == [(deepest_pct > depth_pct).sum() for depth_pct in scores.index]
     assert scores["in_band"].all()

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.polynomial.hermite_e import hermegauss
 from scipy.sparse import csr_array
 from scipy.special import log_ndtr, ndtr, ndtri
+from scipy.stats import binom
 
 from pitcast.arrays import Floats
 from pitcast.growth.counts import _band_of_a_count
@@ -104,7 +105,16 @@ def expected_count(parts: list[tuple[Floats, float]]) -> tuple[Floats, Floats, F
     mean = np.sum([chances.sum(axis=0) for chances, _ in parts], axis=0)
     between = np.tensordot(_WEIGHTS, (given - mean) ** 2, 1)
     within = np.sum([(chances * (1 - chances)).sum(axis=0) for chances, _ in parts], axis=0)
-    return mean, *_band_of_a_count(mean, within + between)
+    variance = within + between
+    low, high = np.where(variance < mean, _band_of_a_sure_count(mean, variance), _band_of_a_count(mean, variance))
+    return mean, low, high
+
+
+def _band_of_a_sure_count(mean: Floats, variance: Floats) -> Floats:
+    """Where some joints are all but certain, the count is narrower than a Poisson one: a binomial of these moments."""
+    trials = np.maximum(np.round(mean**2 / np.maximum(mean - variance, 1e-6)), np.maximum(np.ceil(mean - _SPARE), 1))
+    chance = (mean / trials).clip(0, 1)
+    return np.array([binom.ppf(share, trials, chance) for share in (0.05, 0.95)])
 
 
 def _none_listed(members: csr_array, scores: Floats) -> Floats:

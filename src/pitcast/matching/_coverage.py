@@ -35,13 +35,26 @@ def find_coverage(runs: AlignedRuns, sightings: pd.DataFrame, stated: Stated) ->
     listed = listed.assign(joint=runs.newest.joint_at(listed["newest_m"].to_numpy()))
     rows = []
     for order, survey in enumerate(runs.surveys):
-        given = [sorted(runs.carry(survey.name, np.array(ends, dtype=float))) for ends in stated.get(survey.name, ())]
+        given = _on_the_line(runs, survey.name, stated.get(survey.name, ()))
         rows += [(survey.name, start_m, end_m, "stated") for start_m, end_m in given]
         rows += [(survey.name, start_m, end_m, "found") for start_m, end_m in _silent(runs, order, listed, given)]
     coverage = pd.DataFrame(rows, columns=["run", "from_m", "to_m", "basis"])
     coverage = coverage.astype({"run": "str", "from_m": float, "to_m": float, "basis": "str"})
     _warn(coverage, runs.newest.name)
     return coverage
+
+
+def _on_the_line(runs: AlignedRuns, run: str, stretches: Sequence[Sequence[float]]) -> list[list[float]]:
+    """Their ends on the newest odometer, in order, and no further than what any run lists."""
+    if not stretches:
+        return []
+    listed_m = np.concatenate([runs.carry(each.name, each.listing["distance_m"].to_numpy()) for each in runs.surveys])
+    ends_m = np.sort([runs.carry(run, np.array(ends, dtype=float)) for ends in stretches])
+    first_m, last_m = np.nanmin(listed_m), np.nanmax(listed_m)
+    is_beyond = (ends_m[:, 0] > last_m) | (ends_m[:, 1] < first_m)
+    if is_beyond.any():
+        notes.warn(f'A stretch in `not_covered` of run "{run}" lies beyond the line, and is not used. Check its unit.')
+    return ends_m[~is_beyond].clip(first_m, last_m).tolist()
 
 
 def is_silent(coverage: pd.DataFrame, run: str, newest_m: Floats) -> Flags:

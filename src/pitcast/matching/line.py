@@ -165,5 +165,12 @@ def _histories(
         passed = runs.covers(survey, defects["distance_m"].to_numpy()) & ~np.isin(defects["defect"], own["defect"])
         passed &= ~is_silent(coverage, survey.name, defects["distance_m"].to_numpy())
         passed[passed] = ~could_hide_in_a_box(sightings, defects["defect"][passed], order, diameter_mm)
-        rows += [own, pd.DataFrame({"defect": defects["defect"][passed], "run": survey.name})]
+        # Where the user says that a run recorded nothing sound, what it lists can add danger but not take it away.
+        place_m = own["defect"].map(defects.set_index("defect")["distance_m"]).to_numpy(float)
+        before_pct = own["defect"].map(listed[listed["order"] < order].groupby("defect")["depth_pct"].max())
+        is_doubted = is_silent(coverage[coverage["basis"] == "stated"], survey.name, place_m)
+        rows += [
+            own[~(is_doubted & (own["depth_pct"] < before_pct))],
+            pd.DataFrame({"defect": defects["defect"][passed], "run": survey.name}),
+        ]
     return pd.concat(rows).sort_values("defect", kind="stable").reset_index(drop=True)
