@@ -25,6 +25,8 @@ _CORRODING_PCT = 30.0
 _LEAST_WEIGHT = 0.02
 """Unlisted pits are shared among joints as the listed ones past `_CORRODING_PCT` are, but every defect draws this
 much."""
+_SPARE = 0.05
+"""An expected count this little over a whole number cannot move the end of a 90% band."""
 _NODES, _WEIGHTS = hermegauss(9)
 _WEIGHTS /= _WEIGHTS.sum()
 

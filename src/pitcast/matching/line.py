@@ -169,8 +169,9 @@ def _histories(
         place_m = own["defect"].map(defects.set_index("defect")["distance_m"]).to_numpy(float)
         before_pct = own["defect"].map(listed[listed["order"] < order].groupby("defect")["depth_pct"].max())
         is_doubted = is_silent(coverage[coverage["basis"] == "stated"], survey.name, place_m)
+        own = own[~(is_doubted & (own["depth_pct"] < before_pct))]
         rows += [
-            own[~(is_doubted & (own["depth_pct"] < before_pct))],
+            own,
             pd.DataFrame({"defect": defects["defect"][passed], "run": survey.name}),
         ]
     return pd.concat(rows).sort_values("defect", kind="stable").reset_index(drop=True)
