@@ -32,7 +32,8 @@ def study(tmp_path_factory):
     path.write_text(path.read_text().replace("run-2015.csv", f'"{FILE}"').replace("6.5 MPa", "9.5 MPa"))
     pitcast("run", path, "--until", "match")
     assert {file.name for file in (folder / "results" / file_name(NAME)).glob("*.parquet")} == {
-        *("welds.parquet", "matches.parquet", "defects.parquet", "joints.parquet", "digs.parquet")
+        *("welds.parquet", "matches.parquet", "defects.parquet", "joints.parquet", "digs.parquet"),
+        "coverage.parquet",
     }
     pitcast("run", path)
     return path
