@@ -1,6 +1,8 @@
 import os
 from pathlib import Path
 
+import pitcast._arviz  # noqa: F401
+
 import pytest
 from hypothesis import settings
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import pitcast._arviz  # noqa: F401
+
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt

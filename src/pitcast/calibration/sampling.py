@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import pitcast._arviz  # noqa: F401
+
 import arviz as az
 import numpy as np
 import nutpie

@@ -4,6 +4,8 @@ import warnings
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
+import pitcast._arviz  # noqa: F401
+
 import arviz as az
 import numpy as np
 import pandas as pd

@@ -1,5 +1,7 @@
 """The circuit's models in PyMC, with each location's rate, onset and original thickness sampled as the paper does."""
 
+import pitcast._arviz  # noqa: F401
+
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt

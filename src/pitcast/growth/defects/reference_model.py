@@ -6,6 +6,8 @@ This states the same models as the fast engine a second time, so that each check
 from collections.abc import Callable
 from typing import Any
 
+import pitcast._arviz  # noqa: F401
+
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
