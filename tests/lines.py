@@ -10,6 +10,7 @@ import pandas as pd
 from pitcast.burst.assessment import LinePipe
 from pitcast.calibration.calibrate import calibrate, gather_evidence
 from pitcast.calibration.evidence import DigEvidence
+from pitcast.calibration.lengths import calibrate_lengths
 from pitcast.calibration.tools import Specification
 from pitcast.growth._deepening import Deepening
 from pitcast.growth.defects.fit import fit_line
@@ -100,12 +101,19 @@ class Assessed:
         fit = fit_line(line.histories, line.defects, calibration, "power_law", scenario.installed, 1)
         self.outlook = forecast_defects(fit, line.histories, line.defects, line.digs, self.horizon, 1)
         self.pipe = LinePipe(scenario.diameter_mm, *STRENGTHS_MPA[scenario.grade])
-        evidence = Evidence(line.records, line.pipe, line.joints, truth.surveys[-1].name)
+        self.register()
+
+    def register(self):
+        line = self.line
+        lengths = calibrate_lengths(line.digs, 1)
+        evidence = Evidence(
+            line.records, line.pipe, line.joints, self.truth.surveys[-1].name, length_calibration=lengths
+        )
         self.known = what_is_known(evidence, self.pipe, interaction_rule("6t"), Trust()).register
         self.units = _units_of(self.known)
 
-    def risk(self, pressure_mpa):
-        return segment_risk(self.units, self.outlook, Conditions(self.pipe, pressure_mpa), 1)
+    def risk(self, pressure_mpa, model="best_evidence"):
+        return segment_risk(self.units, self.outlook, Conditions(self.pipe, pressure_mpa, model), 1)
 
     def reliability(self, risk):
         return roll_up("line", [risk.joints], {"all": risk.survival}, self.line.joints.assign(segment="all"), 1)

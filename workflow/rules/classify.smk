@@ -35,6 +35,8 @@ rule register_defects:
         calibration=made("calibrate_tools", "posterior"),
         check=made("calibrate_tools", "check"),
         unity=made("calibrate_tools", "unity"),
+        lengths=made("calibrate_tools", "lengths"),
+        profiles=records("profiles"),
         size_errors=made("classify_anomalies", "chosen"),
         sensors=made("follow_sensor", "summary"),
         sensor_readings=made("follow_sensor", "readings"),
@@ -51,6 +53,7 @@ rule register_defects:
         interaction=of_line(lambda line: line.interaction.name),
         sensors=of_line(lambda line: [[each.label, each.distance_m, each.clock_deg] for each in line.sensors]),
         trust=setting(lambda study, line, wildcards: trust(study, line, line.sensors)),
+        ratios=of_study(profile_ratios),
         made_from=made_from("register_defects"),
     log:
         f"{LOGS}/register_defects.log",

@@ -7,6 +7,7 @@ from pitcast.register._known import Evidence, what_is_known
 from pitcast.register._sensors import SensorDepths
 from pitcast.reliability.units import _units_of
 from pitcast.study.interaction import interaction_rule
+from pitcast.study.variables import Variables
 from pitcast.tables import read_group, read_json, read_table, write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
@@ -24,6 +25,9 @@ with recorded_job(snakemake, output.notes):
         undercalls=measured_tolerances(calibration, read_table(given.check), read_table(given.unity)),
         size_errors=SizeErrors(**read_json(given.size_errors)),
         sensors=sensors,
+        length_calibration=read_table(given.lengths),
+        stations=read_table(given.profiles[0]) if given.profiles else None,
+        variables=Variables(**params.ratios),
     )
     rule = interaction_rule(params.interaction)
     known = what_is_known(evidence, LinePipe(*params.pipe), rule, Trust.of(**params.trust))

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.arrays import Floats
+from pitcast.burst._equivalents import boxes_of_shapes, shapes_of_pressures
 from pitcast.burst.features import pof_class, surroundings
 from pitcast.burst.models import MODELS, Pipe, safe_mpa
 from pitcast.burst.profiles import effective_sizes, strips_of_boxes, strips_of_stations
@@ -59,7 +60,7 @@ def assess(
         "burst_with_tolerance_mpa": tolerant_pct,
         "criteria_burst_mpa": np.maximum(tolerant_pct, added_pct),
     }
-    strips = _strips(records, stations)
+    strips = _strips(records.join(shapes_of_pressures(records.assign(row=records.index), pipe, survey.name)), stations)
     sizes = {
         column: _profile_sizes(records, strips, deepest, line.diameter_mm, variables or Variables())
         for column, deepest in depths.items()
@@ -96,9 +97,11 @@ def assess(
 
 
 def _strips(records: pd.DataFrame, stations: pd.DataFrame | None) -> pd.DataFrame:
-    """A measured profile wins. Members give one only if they reach their cluster's depth."""
+    """A measured profile wins, and then the vendor's. Members give one only if they reach their cluster's depth."""
     members = records[records["cluster_row"].notna() & (records["lead_row"] != records["cluster_row"].astype(float))]
     strips = strips_of_boxes(members.astype({"cluster_row": "int64"}), "cluster_row").assign(source="members")
+    vendors = strips_of_boxes(boxes_of_shapes(records).reset_index(names="row"), "row").assign(source="vendor")
+    strips = pd.concat([vendors, strips[~strips["profile"].isin(vendors["profile"])]], ignore_index=True)
     if stations is not None:
         measured = strips_of_stations(stations, "anomaly_row").assign(source="measured")
         strips = pd.concat([measured, strips[~strips["profile"].isin(measured["profile"])]], ignore_index=True)

@@ -24,6 +24,7 @@ _KEPT = [
     *("run", "row", "order", "cause", "defect", "counts", "lead_row", "cluster_row", "is_placed", "clock_deg"),
     *("depth_pct", "tolerance_pct", "depth_with_tolerance_pct", "length_mm", "width_mm", "surface", "wall_mm"),
     *("listed_wall_mm", "smys_mpa", "comment", "repair_year", "is_depth_absolute", "denies_repair"),
+    "vendor_effective_area_burst_mpa",
 ]
 
 

@@ -12,12 +12,15 @@ from pitcast.matching._credit import ADDS_STRENGTH
 from pitcast.matching._records import METAL_LOSS, Trust
 from pitcast.register._depths import with_criteria_depths, with_lengths
 from pitcast.register._groups import groups_of
+from pitcast.register._lengths import with_calibrated_lengths
 from pitcast.register._pipe import with_pipe
+from pitcast.register._profiles import measured_boxes, profiles_of, with_vendors_shapes
 from pitcast.register._queries import queries
 from pitcast.register._schema import KNOWN, checked
 from pitcast.register._sensors import SensorDepths, with_sensor
 from pitcast.register._surroundings import with_surroundings
 from pitcast.study.interaction import InteractionRule
+from pitcast.study.variables import Variables
 
 _READINGS = [
     *("source", "run", "row", "measured_on", "defect", "joint", "cause", "counts", "is_last", "is_current"),
@@ -41,6 +44,11 @@ class Evidence:
     """The tolerances that digs measure."""
     size_errors: SizeErrors = PUBLISHED
     sensors: Sequence[SensorDepths] = ()
+    length_calibration: pd.DataFrame = field(default_factory=lambda: pd.DataFrame({"run": [], "digs": []}))
+    stations: pd.DataFrame | None = None
+    """Measured profiles."""
+    variables: Variables = field(default_factory=Variables)
+    """For its profile ratios."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +64,7 @@ def what_is_known(evidence: Evidence, line: LinePipe, rule: InteractionRule, tru
     records = evidence.records.assign(defect=evidence.records["known_as"]).drop(columns="known_as")
     for sensor in evidence.sensors:
         records = with_sensor(records, sensor, evidence.joints, diameter_mm, trust)
+    records = with_vendors_shapes(records, line)
     records = with_pipe(records, evidence.pipe, line, evidence.newest)
     records = with_surroundings(records, diameter_mm)
     records = with_criteria_depths(with_lengths(records), evidence.undercalls, diameter_mm)
@@ -65,6 +74,9 @@ def what_is_known(evidence: Evidence, line: LinePipe, rule: InteractionRule, tru
     rows = rows.assign(governs=rows["is_current"] & rows["cause"].isin(METAL_LOSS))
     members = rows[rows["governs"] & rows["can_fail"]]
     rows = rows.join(groups_of(members, evidence.newest, rule, evidence.size_errors, diameter_mm))
+    rows = with_calibrated_lengths(rows, evidence.length_calibration)
+    measured = measured_boxes(records, evidence.stations)
+    rows = rows.join(profiles_of(rows[rows["group"].notna()], measured, evidence.variables))
     register = _with_fates(rows, records, evidence.newest).sort_values(["start_m", "defect", "source", "row"])
     is_read = records["is_last"] | (records["source"] != "field")
     return Known(checked(register, KNOWN), records.loc[is_read, _READINGS])

@@ -79,8 +79,24 @@ _LENGTH_ERROR = {
         for kind in ("one", "two")
         for moment in ("mean", "sd")
     },
+    "is_length_calibrated": _column(
+        bool, "Whether digs of its run give the Type I ratio, and not the published figures"
+    ),
     "cluster_row": _column("Int64", "The vendor's cluster that it is a member of", nullable=True),
     "lead_row": _column("int64", "The row that counts in its place"),
+}
+_PROFILE = {
+    "profile": _text(
+        "The evidence for most of its group's profile", "measured", "vendor", "members", "box", "ratios", nullable=True
+    ),
+    "weakest_length_mm": _column(float, "Of that profile's weakest stretch, by RSTRENG", nullable=True),
+    "weakest_depth_share": _column(float, "That stretch's mean depth, over the group's greatest", nullable=True),
+    "deep_length_mm": _column(float, "The same stretch, once the deepest pit is 85% of wall", nullable=True),
+    "deep_depth_share": _column(float, "And its mean depth then", nullable=True),
+    "pit_depth_share": _column(float, "In the profile that has the vendor's pressure: its pit's depth", nullable=True),
+    "pit_length_share": _column(float, "That pit's length, as a share of the box's", nullable=True),
+    "shoulder_depth_share": _column(float, "The depth on either side of that pit", nullable=True),
+    "whole_length_share": _column(float, "The length of pit and shoulders", nullable=True),
 }
 _PRESSURES = {
     "segment": _text("Of its joint"),
@@ -92,7 +108,7 @@ _PRESSURES = {
     "profile_depth_share": _column(float, "Of the depth, that the criteria's model takes"),
     "profile_length_share": _column(float, "Of the length, that it takes"),
 }
-_KNOWN = _WHAT | _SIZES | _PLACE | _PIPE | _REPAIR | _LENGTH_ERROR
+_KNOWN = _WHAT | _SIZES | _PLACE | _PIPE | _REPAIR | _LENGTH_ERROR | _PROFILE
 
 KNOWN = pa.DataFrameSchema(_KNOWN, strict=True, coerce=True, name="register before pressures")
 """Reliability reads the register in this form, so that one segment's pressure does not redo another's."""

@@ -42,7 +42,7 @@ class Failures:
     first: Floats
     """The chance of each first failure, by joint, node, year and mode, given that the proven pressure was held."""
     corroded: Floats
-    """The same, without pipe that the model makes so weak that negligible corrosion would burst it."""
+    """The same, if corrosion that is still negligible could not burst."""
     parts: Floats
     """Each unit's part of its joint's `corroded`, by year."""
     held: Floats

@@ -91,9 +91,14 @@ def first_failures(
                 weight[joint, point],
                 np.inf,
             )
+            if standing == 0:
+                continue
             for own in clusters:
-                least_pct = min(least_pct, critical_pct[0, own, point, 0])
-            last, counts = years if least_pct > 0 else 1, least_pct > negligible_pct  # if sound pipe bursts, it is over
+                for length in range(lengths):
+                    for knot in range(critical_pct.shape[3]):
+                        least_pct = min(least_pct, critical_pct[length, own, point, knot])
+            last = years if least_pct > 0 else 1  # if sound pipe bursts, it is over
+            counts = least_pct > negligible_pct
             for own in clusters:
                 for length in range(lengths):
                     proof, proven_pct = 0.0, proof_pct[length, own, point]
@@ -153,7 +158,7 @@ def first_failures(
             for length in range(lengths if counts else 0):
                 for own in clusters:
                     for unit in range(cluster_bounds[own], cluster_bounds[own + 1]):
-                        for year in range(years):
+                        for year in range(last):
                             parts[unit, year] += (
                                 node_weight[node] * worth[year] * factors[length, own, year] * rises[length, unit, year]
                             )

@@ -5,7 +5,7 @@ Every estimator draws its pipes and flaws through these, so all of them integrat
 
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -15,10 +15,20 @@ from pitcast.arrays import SCORES, Floats, at_score, lognormal
 from pitcast.burst.assessment import LinePipe
 from pitcast.burst.models import MODELS, BurstModel, Pipe
 from pitcast.calibration.size_errors import EFFECTIVE_RATIOS, MIXTURE, mixture_ratio, true_length_mm
+from pitcast.matching.clusters import LONGEST_ISOLATED_MM
+from pitcast.reliability._model_error import ModelError, of_sound_pipe
 from pitcast.study.settings import Reliability
 from pitcast.study.variables import Variable, Variables
 
 PIPE_VARIABLES = ("wall", "yield_strength", "tensile_strength")
+_FILL_OF_CLUSTER = 0.89
+_FILL_OF_BOX = 0.67
+"""A stretch's mean depth in the field over that of the tool's boxes (sizing thesis, table 4.1). A full box, which is
+what a lone pit is listed as, has the second, and no stretch has more of its deepest pit."""
+_FILL_COV = 0.2
+"""The published 0.4 holds the tool's depth error, which is in the forecast already. This is our figure for the rest."""
+_FULLEST_BOX = 0.85
+"""No pit has a flat bottom. Modified B31G takes this share of its box."""
 
 
 def ratio_at(variable: Variable, score: Floats) -> Floats:
@@ -53,6 +63,29 @@ class Flaws:
     def effective_mm(self, year: Floats | float) -> Floats:
         return self.length_share * self.whole_mm(year)
 
+    def _stretches(self, year: float) -> list[tuple[Floats | float, Floats]]:
+        """The depth share and the length of each stretch that may burst. A year before the run has shorter ones."""
+        return [(self.depth_share, np.maximum(self.effective_mm(year), 0))]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Profiles(Flaws):
+    """The stretch that is weakest now, with `depth_share`, and the one that is weakest once the flaw is deep."""
+
+    weakest_mm: Floats
+    deep_mm: Floats
+    deep_share: Floats
+
+    def _stretches(self, year: float) -> list[tuple[Floats | float, Floats]]:
+        both = ((self.depth_share, self.weakest_mm), (self.deep_share, self.deep_mm))
+        return [(share, np.maximum(length_mm + year * self.rate_mm, 0)) for share, length_mm in both]
+
+
+class _Hydrotest(NamedTuple):
+    pressure_mpa: float
+    years: float
+    """Before the newest run."""
+
 
 @dataclass(frozen=True)
 class Conditions:
@@ -65,15 +98,29 @@ class Conditions:
     proven_mpa: float | None = None
     profile: str = "ratios"
     settings: Reliability = field(default_factory=Reliability)
+    hydrotest: _Hydrotest | None = None
+    is_shape_known: bool = False
+    """A what-if, in which every length and profile is its median."""
 
     @classmethod
     def of(cls, pipe: list[float], variables: dict[str, Any], settings: dict[str, Any], **others: Any) -> Self:
         """From plain values."""
+        if others.get("hydrotest"):
+            others["hydrotest"] = _Hydrotest(*others["hydrotest"])
         return cls(LinePipe(*pipe), variables=Variables(**variables), settings=Reliability(**settings), **others)
 
     @property
     def model(self) -> BurstModel:
-        return MODELS[self.burst_model]
+        return MODELS["rstreng" if self.uses_best_evidence else self.burst_model]
+
+    @property
+    def uses_best_evidence(self) -> bool:
+        return self.burst_model == "best_evidence"
+
+    @property
+    def _negligible_pct(self) -> float | None:
+        """Shallower corrosion bursts only by an error that was not measured on it. One that fades needs no such limit."""
+        return None if self.uses_best_evidence else float(self.settings.negligible_depth_pct)
 
     @property
     def model_error(self) -> Variable:
@@ -85,8 +132,21 @@ class Conditions:
 
     @property
     def flaw_variables(self) -> tuple[str, ...]:
-        profiles = {"csa_z662": ("depth_share",), "rstreng": ("depth_share", "length_share")[: 2 - self.uses_members]}
-        return ("length", "length_rate", *profiles.get(self.burst_model, ()))
+        if self.uses_members or self.burst_model in ("best_evidence", "csa_z662"):
+            return ("length", "length_rate", "depth_share")
+        if self.burst_model == "rstreng":
+            return ("length", "length_rate", "depth_share", "length_share")
+        return ("length", "length_rate")
+
+    def _error_at(self, score: Floats) -> ModelError:
+        tested = ratio_at(self.model_error, score).astype(score.dtype)
+        if not self.uses_best_evidence:
+            return ModelError(tested)
+        return ModelError(tested, ratio_at(of_sound_pipe(self.model_error), score).astype(score.dtype))
+
+    def _intact_mpa(self, pipe: Pipe) -> Floats:
+        nothing = np.zeros_like(pipe.wall_mm)
+        return self.model.burst_mpa(pipe, nothing, nothing)
 
     def joint_share(self, variable: str) -> float:
         """The part of a flaw variable's variance that the clusters of a joint have in common."""
@@ -108,6 +168,10 @@ class Conditions:
 
     def flaws_at(self, clusters: pd.DataFrame, scores: dict[str, Floats]) -> Flaws:
         """`scores` has each of `flaw_variables`, cluster by point."""
+        if self.is_shape_known:
+            scores = {name: score if name == "length_rate" else 0 * score for name, score in scores.items()}
+        if self.uses_best_evidence:
+            return self._profiles_at(clusters, scores)
         variables, is_mixture = self.variables, self.settings.length_error == "mixture"
         size = "effective_length" if self.uses_members else "length"
         length_mm = clusters[f"{size}_mm"].to_numpy()[:, None]
@@ -130,10 +194,56 @@ class Conditions:
             ]
         elif self.burst_model == "csa_z662":
             shares = [ratio_at(variables.average_depth, scores["depth_share"])]
-        rate_mm = self.length_rate_mm * ratio_at(variables.length_rate, scores["length_rate"])
-        if "lengthens" in clusters:
-            rate_mm = rate_mm * clusters["lengthens"].to_numpy()[:, None]
+        rate_mm = self._rate_mm(clusters, scores["length_rate"])
         return Flaws(*(values.astype(scores["length"].dtype) for values in (length_mm, rate_mm, *shares)))
+
+    def _rate_mm(self, clusters: pd.DataFrame, score: Floats) -> Floats:
+        rate_mm = self.length_rate_mm * ratio_at(self.variables.length_rate, score)
+        return rate_mm * clusters["lengthens"].to_numpy()[:, None] if "lengthens" in clusters else rate_mm
+
+    def _profiles_at(self, clusters: pd.DataFrame, scores: dict[str, Floats]) -> _Profiles:
+        lengths = ("length_mm", "weakest_length_mm", "deep_length_mm")
+        whole_mm, weakest_mm, deep_mm = self._true_lengths(clusters, lengths, scores["length"])
+        evidence = clusters["profile"].to_numpy()[:, None]
+        cov = np.where(evidence == "ratios", max(self.variables.effective_depth.cov, _FILL_COV), _FILL_COV)
+        error = lognormal(1.0, cov, scores["depth_share"])
+
+        def true_share(column: str) -> Floats:
+            share = clusters[column].to_numpy()[:, None]
+            box = np.maximum(share, 1)
+            usual = np.minimum(share * np.where(evidence == "ratios", 1.0, _FILL_OF_CLUSTER), _FILL_OF_BOX * box)
+            return np.where(evidence == "measured", share, np.minimum(usual * error, _FULLEST_BOX * box)).clip(min=1e-3)
+
+        sizes = {
+            "length_mm": whole_mm,
+            "rate_mm": self._rate_mm(clusters, scores["length_rate"]),
+            "weakest_mm": weakest_mm,
+            "depth_share": true_share("weakest_depth_share"),
+            "deep_mm": deep_mm,
+            "deep_share": true_share("deep_depth_share"),
+        }
+        return _Profiles(**{name: values.astype(scores["length"].dtype) for name, values in sizes.items()})
+
+    def _true_lengths(self, clusters: pd.DataFrame, columns: tuple[str, ...], score: Floats) -> list[Floats]:
+        """A stretch errs as a cluster does, but no less than a lone pit of its length or of the longest pit's would.
+
+        So its length does not hang on how the vendor boxed it, and rises with the reported one.
+        """
+        reported = [clusters[column].to_numpy()[:, None] for column in columns]
+        if self.settings.length_error == "mixture":
+            is_published = clusters["kind"] != "measured"
+            kinds = (
+                clusters.assign(kind=clusters["kind"].mask(is_published, kind)) for kind in ("cluster", "isolated")
+            )
+            as_cluster, as_pit = (mixture_ratio(self._mixtures(each, "effective_length"), score) for each in kinds)
+            true = [
+                np.maximum(true_length_mm(each, as_cluster), np.minimum(each, LONGEST_ISOLATED_MM) * as_pit)
+                for each in reported
+            ]
+        else:
+            true = [np.maximum(each + self.variables.length_scatter_mm * score, 0.0) for each in reported]
+        is_measured = (clusters["profile"] == "measured").to_numpy()[:, None]
+        return [np.where(is_measured, *pair) for pair in zip(reported, true, strict=True)]
 
     def _mixtures(self, clusters: pd.DataFrame, size: str) -> Floats:
         mixtures = clusters[MIXTURE].to_numpy(float, copy=True)
@@ -142,4 +252,8 @@ class Conditions:
             if moments := given.get(f"{kind}_{size}", EFFECTIVE_RATIOS.get(size, {}).get(kind)):  # type: ignore[call-overload]
                 where = np.s_[:, 3:] if kind == "type_two" else np.s_[(clusters["kind"] == kind).to_numpy(), 1:3]
                 mixtures[where] = moments
+        if "is_length_calibrated" in clusters and size != "effective_depth":
+            is_set = clusters["kind"].isin([kind for kind in ("isolated", "cluster") if f"{kind}_{size}" in given])
+            is_kept = (clusters["is_length_calibrated"] & ~is_set).to_numpy()
+            mixtures[is_kept, 1:3] = clusters[MIXTURE[1:3]].to_numpy(float)[is_kept]
         return mixtures

@@ -116,9 +116,8 @@ def _of_joint(joint: Joint, bursts: list[DesignPoints], block: Block, seed: int)
         at_nodes = np.minimum(at_nodes * chance / (at_nodes @ points.weight / REPLICATES + 1e-300), 1) / (
             weight.sum() + 1e-300
         )
-        cumulative[:, :, year] = [
-            np.outer(at_nodes, np.bincount(mode, w, 3)) for w in (weight, weight * ~state.is_unsound)
-        ]
+        counts = state._counts(year)[which % count, np.arange(len(at))]
+        cumulative[:, :, year] = [np.outer(at_nodes, np.bincount(mode, w, 3)) for w in (weight, weight * counts)]
         parts[:, year] = ndtr(-beta).reshape(2, count).sum(axis=0)
     rises = np.diff(cumulative, axis=2, prepend=0.0).clip(min=0)
     of_any = np.diff(np.maximum.accumulate(cumulative.sum(axis=3), axis=2), axis=2, prepend=0.0)

@@ -1,5 +1,7 @@
 """The default estimator: depth in closed form, the model error on a lattice down its tail, the rest on Sobol points."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
@@ -9,7 +11,7 @@ from pitcast.burst.models import rupture_mpa
 from pitcast.growth.outlook import LEVELS_PCT
 from pitcast.reliability.block import Block, Failures, bounds_of
 from pitcast.reliability.competing import CERTAIN, GRID_STEP_PCT, first_failures
-from pitcast.reliability.conditions import PIPE_VARIABLES, Flaws, ratio_at
+from pitcast.reliability.conditions import PIPE_VARIABLES, ratio_at
 from pitcast.reliability.sampling import CLOSE, REPLICATES, ROUGH
 
 _YEARS_BETWEEN_KNOTS = {CLOSE: 4, ROUGH: 7}
@@ -17,6 +19,7 @@ _YEARS_BETWEEN_KNOTS = {CLOSE: 4, ROUGH: 7}
 _ROUGH_YEARS = (1, 2, 3, 7, 12, 17)
 """Mild joints are worked out in these and every fifth year. Failures are spread evenly between, so a little early."""
 _NEVER_PCT = 400.0
+_NO_LIMIT_PCT = -1.0
 _LENGTH_SHARES = {ROUGH: np.ones(1), CLOSE: np.array([0.99, 0.01])}
 """A rare burst often takes a flaw far longer than reported, so each point tries the longest hundredth too."""
 
@@ -52,56 +55,77 @@ def integrate(block: Block) -> Failures:
         for start, share in zip(length_shares.cumsum() - length_shares, length_shares, strict=True)
     ]
     each = [conditions.flaws_at(clusters, {"length": of_cluster("length", own), **others}) for own in lengths]
-    flaws = Flaws(
+    flaws = type(each[0])(
         **{
             name: np.stack([np.broadcast_to(vars(one)[name], uniforms.shape) for one in each], dtype=np.float32)
             for name in vars(each[0])
         }
     )
     error_score, weight = points.error_scores(names if is_shared else clusters["cluster"], count)
-    error = ratio_at(conditions.model_error, error_score).astype(np.float32)[group]
+    error = conditions._error_at(error_score.astype(np.float32)[group])
     pressure = ratio_at(conditions.variables.pressure, points.pressure_score).repeat(count)
     pressure_mpa = (conditions.pressure_mpa * pressure).astype(np.float32)
 
-    def critical_pct(year: float, load_mpa: Floats) -> Floats:
-        depth = conditions.model.critical_depth(pipe, flaws.effective_mm(year), load_mpa)
-        return np.minimum(
-            100 * np.where(depth < 1, depth, np.maximum(depth, flaws.depth_share)) / flaws.depth_share, _NEVER_PCT
-        )
+    intact_mpa = conditions._intact_mpa(pipe)
+
+    def critical_pct(year: float, predicted_mpa: Floats) -> Floats:
+        """The depth of the deepest pit at which the model predicts this pressure."""
+        least_pct = np.float32(_NEVER_PCT)
+        for share, length_mm in flaws._stretches(year):
+            depth = conditions.model.critical_depth(pipe, length_mm, predicted_mpa)
+            least_pct = np.minimum(least_pct, 100 * np.where(depth < 1, depth, np.maximum(depth, share)) / share)
+        return np.asarray(least_pct)
 
     horizon = block.years - 1
     years = np.arange(block.years)
     if count == ROUGH:
         years = years[np.isin(years, _ROUGH_YEARS) | (years % 5 == 0) | (years == horizon)]
     knots = np.linspace(0, horizon, -(-horizon // _YEARS_BETWEEN_KNOTS[count]) + 1).tolist()
-    proof_pct = (
-        critical_pct(0.0, conditions.proven_mpa / error)
-        if conditions.proven_mpa
-        else np.full_like(flaws.length_mm, _NEVER_PCT)
-    )
+    proof_pct = np.full_like(flaws.length_mm, _NEVER_PCT)
+    if conditions.proven_mpa:
+        proof_pct = critical_pct(0.0, error.predicted_mpa(conditions.proven_mpa, intact_mpa))
+    if test := conditions.hydrotest:
+        then_pct = critical_pct(-test.years, error.predicted_mpa(test.pressure_mpa, intact_mpa))
+        proof_pct = np.minimum(proof_pct, then_pct / clusters["tested_depth_share"].to_numpy()[:, None].clip(min=1e-6))
     shared, share = block.shared_doubt, conditions.settings.size_correlation
     shift = np.tile(shared * points.growth_score.repeat(count), (len(names), 1))
     if share:
         shift += np.sqrt(share * (1 - shared**2)) * of_joint("joint depth")
-    first, held, parts = first_failures(
-        bounds_of(group),
-        bounds_of(block.cluster),
-        units["depth_scale"].to_numpy(copy=True),
-        _on_even_grid(block.depth_scores[:, years]),
-        length_shares,
-        np.stack([critical_pct(year, pressure_mpa / error) for year in knots], axis=-1, dtype=np.float32),
-        np.stack([rupture_mpa(pipe, flaws.whole_mm(year)) - pressure_mpa for year in knots], axis=-1, dtype=np.float32),
-        proof_pct.astype(np.float32),
-        np.minimum(years / knots[1], len(knots) - 1 - 1e-9),
-        float(conditions.leak_depth_pct),
-        float(conditions.settings.negligible_depth_pct),
-        weight,
-        points.weight / REPLICATES,
-        shift if is_shared else shift[joint],
-        1 / np.sqrt((1 - shared**2) * (1 - share)),
+    load_mpa = error.predicted_mpa(pressure_mpa, intact_mpa)
+    bursts_pct = np.stack([critical_pct(year, load_mpa) for year in knots], axis=-1, dtype=np.float32)
+    margins = [rupture_mpa(pipe, flaws.whole_mm(year)) - pressure_mpa for year in knots]
+    failures_of = partial(
+        first_failures,
+        joint_bounds=bounds_of(group),
+        cluster_bounds=bounds_of(block.cluster),
+        scale=units["depth_scale"].to_numpy(copy=True),
+        scores=_on_even_grid(block.depth_scores[:, years]),
+        length_shares=length_shares,
+        rupture_margin=np.stack(margins, axis=-1, dtype=np.float32),
+        proof_pct=proof_pct.astype(np.float32),
+        knot_of_year=np.minimum(years / knots[1], len(knots) - 1 - 1e-9),
+        leak_pct=float(conditions.leak_depth_pct),
+        node_weight=points.weight / REPLICATES,
+        shift=shift if is_shared else shift[joint],
+        stretch=1 / np.sqrt((1 - shared**2) * (1 - share)),
     )
-    if conditions.proven_mpa:
-        is_lost = held < 1e-12  # it held where it could not, so it is on the brink
+    negligible_pct = conditions._negligible_pct
+    first, held, parts = failures_of(
+        critical_pct=bursts_pct,
+        weight=weight,
+        negligible_pct=_NO_LIMIT_PCT if negligible_pct is None else negligible_pct,
+    )
+    if negligible_pct is not None:
+        # At the points left out, corrosion still bursts the pipe once it is no longer negligible.
+        is_left_out = np.minimum.reduceat(bursts_pct.min(axis=(0, 3)), bounds_of(group)[:-1]) <= negligible_pct
+        floored_pct = np.maximum(bursts_pct, np.float32(negligible_pct))
+        rest, _, rest_parts = failures_of(
+            critical_pct=floored_pct, weight=weight * is_left_out, negligible_pct=_NO_LIMIT_PCT
+        )
+        first[1] += rest[0]
+        parts += rest_parts
+    if conditions.proven_mpa or conditions.hydrotest:
+        is_lost = held < 1e-12  # a joint that cannot have held the proof is taken to fail today
         first /= np.where(is_lost, np.inf, held)[..., None, None]
         first[..., 0, 2] += is_lost
     if not is_shared:

@@ -10,6 +10,7 @@ from pitcast import notes
 from pitcast.arrays import Floats, Ints
 from pitcast.growth.outlook import Outlook
 from pitcast.reliability import MODES
+from pitcast.reliability._sizes import with_sizes
 from pitcast.reliability.block import CLUSTER, Block
 from pitcast.reliability.competing import accumulate
 from pitcast.reliability.conditions import Conditions
@@ -27,7 +28,7 @@ _UNLIKELY_HELD = 0.05
 @dataclass(frozen=True)
 class SegmentRisk:
     joints: pd.DataFrame
-    """`id`, `year`, `mode`, `probability`, `se`, and `from_corrosion`: without pipe that is as good as sound."""
+    """`id`, `year`, `mode`, `probability`, `se`, and `from_corrosion`: without bursts of negligible corrosion."""
     survival: pd.DataFrame
     """`node`, `year`, `mode`, and the log of the chance of no such failure at that node: `log_all`, `log_corrosion`,
     and the part of both that is due to pits on no known joint, `log_unlisted`."""
@@ -43,6 +44,7 @@ def segment_risk(
     """`seed` must be the same for all segments of a line."""
     points, years = Points.draw(seed), outlook.scores.shape[1]
     units = units.sort_values(["is_close", *CLUSTER, "defect"]).reset_index(drop=True)
+    units = with_sizes(units, outlook, conditions)
     pattern = outlook.pattern_of[pd.Index(outlook.defect).get_indexer(units["defect"])]
     place = units.index.to_series().groupby(units["joint"]).transform("first") // _UNITS_AT_ONCE
     survival = np.zeros((2, len(points.weight), years, len(MODES)))
@@ -90,7 +92,7 @@ def _explain(conditions: Conditions, doubtful: np.ndarray) -> None:
     if len(doubtful):
         notes.warn(
             f"Joint {notes.listed(doubtful)}: by its sizes it should not have held the proven pressure, so the "
-            "probabilities given that it did are rough. Check `proven_pressure`, and the listing."
+            "probabilities given that it did are rough. Check `proven_pressure`, `hydrotest` and the listing."
         )
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from pitcast.arrays import SCORES, Flags, Floats, Ints, at_score
 from pitcast.burst.models import Pipe, rupture_mpa
 from pitcast.growth.outlook import LEVELS_PCT
+from pitcast.reliability._model_error import ModelError
 from pitcast.reliability.block import Block, bounds_of
 from pitcast.reliability.conditions import PIPE_VARIABLES, Conditions, Flaws, ratio_at
 
@@ -57,13 +58,15 @@ class Joint:
         ratios = {
             name: ratio_at(getattr(conditions.variables, name), named[name]) for name in ("pressure", *PIPE_VARIABLES)
         }
+        error = conditions._error_at(named["model_error"])
         return State(
             self,
             conditions.pipe_at(self.units, ratios),
             conditions.flaws_at(self.units, named),
             conditions.pressure_mpa * ratios["pressure"],
-            ratio_at(conditions.model_error, named["model_error"]),
+            error.tested,
             named["depth"],
+            error.sound,
         )
 
 
@@ -77,13 +80,29 @@ class State:
     pressure_mpa: Floats
     error: Floats
     depth_score: Floats
+    sound_error: Floats | None = None
 
     def depth_pct(self, year: int) -> Floats:
         return at_score(self.joint.depths_pct[year], np.arange(len(self.depth_score)), self.depth_score)
 
-    def capacity_mpa(self, year: int, depth_pct: Floats) -> Floats:
-        depth = np.minimum(depth_pct.clip(max=100) * self.flaws.depth_share / 100, 1.0)
-        return self.error * self.joint.conditions.model.burst_mpa(self.pipe, depth, self.flaws.effective_mm(year))
+    def capacity_mpa(self, year: float, depth_pct: Floats) -> Floats:
+        model = self.joint.conditions.model
+        each_mpa = [
+            model.burst_mpa(self.pipe, np.minimum(depth_pct.clip(max=100) * share / 100, 1.0), length_mm)
+            for share, length_mm in self.flaws._stretches(year)
+        ]
+        return ModelError(self.error, self.sound_error).true_mpa(np.min(each_mpa, axis=0), self._intact_mpa)
+
+    @cached_property
+    def _intact_mpa(self) -> Floats:
+        return self.joint.conditions._intact_mpa(self.pipe)
+
+    def _counts(self, year: int) -> Flags:
+        """Whether a unit's failure by that year is one from corrosion."""
+        negligible_pct = self.joint.conditions._negligible_pct
+        if negligible_pct is None:
+            return np.ones(self.depth_score.shape, dtype=bool)
+        return self.depth_pct(year) >= min(negligible_pct, self.joint.conditions.leak_depth_pct)
 
     def mode(self, year: int) -> Ints:
         """The place in `MODES` of how a unit has failed by that year, or -1. No defect had leaked in year 0."""
@@ -103,10 +122,14 @@ class State:
     @cached_property
     def has_held(self) -> Flags:
         """By point."""
-        proven_mpa = self.joint.conditions.proven_mpa
-        if not proven_mpa:
-            return np.ones(self.error.shape[1], dtype=bool)
-        return np.all(self.capacity_mpa(0, self.depth_pct(0)) >= proven_mpa, axis=0)
+        conditions = self.joint.conditions
+        has_held = np.ones(self.error.shape[1], dtype=bool)
+        if conditions.proven_mpa:
+            has_held &= np.all(self.capacity_mpa(0, self.depth_pct(0)) >= conditions.proven_mpa, axis=0)
+        if test := conditions.hydrotest:
+            then_pct = self.depth_pct(0) * self.joint.units["tested_depth_share"].to_numpy()[:, None]
+            has_held &= np.all(self.capacity_mpa(-test.years, then_pct) >= test.pressure_mpa, axis=0)
+        return has_held
 
 
 def each_joint(block: Block) -> Iterator[tuple[Joint, np.random.Generator]]:

@@ -6,9 +6,11 @@ import pandas as pd
 from pitcast.burst.models import MODELS, Pipe
 from pitcast.burst.profiles import effective_sizes, strips_of_boxes
 from pitcast.calibration.size_errors import MIXTURE
+from pitcast.register._profiles import STRETCHES
 
 CLOSE_UNITS, CLOSE_SHARE = 1500, 0.02
 """The worst joints of a line, up to this many units and this share more, get all points. The rest get an eighth."""
+_OF_PROFILE = ["is_length_calibrated", "profile", *STRETCHES]
 
 
 def failure_units(
@@ -42,7 +44,7 @@ def _units_of(register: pd.DataFrame) -> pd.DataFrame:
     parts = _boxes_of(register)
     units = parts.sort_values("depth_pct", ascending=False, kind="stable").drop_duplicates(["defect", "cluster"])
     scale = units["defect"].map(deepest_pct) / units["depth_pct"].clip(lower=0.1)
-    units = units[["defect", "cluster", "wall_mm", "smys_mpa", "depth_pct", *MIXTURE]].assign(
+    units = units[["defect", "cluster", "wall_mm", "smys_mpa", "depth_pct", *MIXTURE, *_OF_PROFILE]].assign(
         joint=units["joint"],
         depth_scale=scale.fillna(1.0).clip(lower=1.0),
         kind=units["group_kind"],

@@ -38,6 +38,7 @@ def risk_of_all_pits(
         depth_scale=1.0,
         is_close=True,
         lengthens=True,
+        profile=lambda some: some["profile"].replace("measured", "members") if "profile" in some else None,
     )
     with notes.collect():  # the listed pits have said it all
         own = segment_risk(stand_ins, unlisted.outlook, conditions, seed)

@@ -8,6 +8,9 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
 from pitcast.arrays import Floats, Ints
+from pitcast.burst._equivalents import VENDORS_PRESSURE
+from pitcast.burst.models import MODELS, Pipe
+from pitcast.burst.profiles import effective_sizes, strips_of_boxes
 from pitcast.matching._boxes import near_pairs
 from pitcast.matching.clusters import components
 from pitcast.simulate.scenario import Scenario, Tool
@@ -30,7 +33,7 @@ def awkward_scenario(fast_share: float = 0.15, seed: int = 1) -> Scenario:
     tools = (
         Tool(date(2008, 6, 17), boxing="clusters", **errors),  # type: ignore[arg-type]
         Tool(date(2015, 5, 12), boxing="pits", silent=(0.1, 0.25), **errors),  # type: ignore[arg-type]
-        Tool(date(2022, 3, 8), boxing="boxes", **errors),  # type: ignore[arg-type]
+        Tool(date(2022, 3, 8), boxing="boxes", gives_effective_area=True, **errors),  # type: ignore[arg-type]
     )
     return replace(
         Scenario(seed=seed, joints=1000, pits=5000, typical_depth_pct=13.0, error_correlation=0.1, tools=tools),
@@ -89,8 +92,12 @@ def relaid_welds(welds_m: Floats, joints: Ints, rng: np.random.Generator) -> Flo
     return np.sort(np.append(moved, between))
 
 
-def boxed(pits: pd.DataFrame, boxing: str, diameter_mm: float) -> pd.DataFrame:
-    """One row for each group of listed pits, which is that of its deepest reading with the whole group's extent."""
+def boxed(pits: pd.DataFrame, boxing: str, pipe: Pipe) -> pd.DataFrame:
+    """One row for each group of listed pits, which is that of its deepest reading with the whole group's extent.
+
+    Its effective-area pressure takes each pit as a box, as vendors do.
+    """
+    diameter_mm = pipe.diameter_mm
     half_m = pits["length_mm"] / 2000
     boxes = pits.assign(start_m=pits["true_m"] - half_m, end_m=pits["true_m"] + half_m).reset_index(drop=True)
     boxes["group"] = components(len(boxes), *near_pairs(boxes, boxes, diameter_mm, *_GAPS[boxing]))
@@ -100,9 +107,11 @@ def boxed(pits: pd.DataFrame, boxing: str, diameter_mm: float) -> pd.DataFrame:
     half_deg = boxes["width_mm"] / mm_per_degree / 2
     by_group = boxes.assign(low=turn_deg - half_deg, high=turn_deg + half_deg).groupby("group")
     whole = by_group.agg({"start_m": "min", "end_m": "max", "low": "min", "high": "max"})
+    weakest = effective_sizes(strips_of_boxes(boxes, "group"), diameter_mm, pd.Series(pipe.wall_mm, lead.index))
+    burst_mpa = MODELS["rstreng"].burst_mpa(pipe, weakest["depth_pct"] / 100, weakest["length_mm"])
     return lead.assign(
         true_m=(whole["start_m"] + whole["end_m"]) / 2,
         length_mm=1000 * (whole["end_m"] - whole["start_m"]),
         clock_deg=(lead["clock_deg"] + (whole["low"] + whole["high"]) / 2) % 360,
         width_mm=(whole["high"] - whole["low"]) * mm_per_degree,
-    )[pits.columns]
+    )[pits.columns].assign(**{VENDORS_PRESSURE: burst_mpa.round(2)})

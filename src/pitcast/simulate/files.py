@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from pitcast.burst._equivalents import VENDORS_PRESSURE
 from pitcast.geometry import clock_text
 from pitcast.simulate.line import SimulatedLine
 from pitcast.simulate.sensor import sensor_readings
@@ -144,6 +145,8 @@ def _pof_text(survey: Survey, folder: Path) -> tuple[str, int]:
         "Depth [%]": rows["depth_pct"].astype("Int64"),
         "Surface location": np.where(is_weld, "", "EXT"),
     }
+    if rows[VENDORS_PRESSURE].notna().any():
+        columns["Effective area burst pressure [MPa]"] = rows[VENDORS_PRESSURE]
     write_csv(pd.DataFrame(columns), folder / f"run-{survey.name}.csv")
     return f"run-{survey.name}.csv", 0
 

@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 
 from pitcast.arrays import Floats, interval_of
+from pitcast.burst._equivalents import VENDORS_PRESSURE
+from pitcast.burst.models import Pipe
 from pitcast.intake.readers.listing import COLUMNS
 from pitcast.simulate._awkward import boxed
 from pitcast.simulate.pipe import TruePipe
 from pitcast.simulate.scenario import Scenario, Tool
+from pitcast.study.grades import STRENGTHS_MPA
 
 _HALF_SEEN_PCT = 4.0
 
@@ -59,6 +62,8 @@ def inspect(pipe: TruePipe, scenario: Scenario, tool: Tool, year: float, rng: np
         offset_m=(listing["distance_m"] - starts_m[joint]).round(3),
     )
     text = dict.fromkeys(("repair", "feature", "comment", "sheet", "touches"), "str")
+    if not tool.gives_effective_area:
+        listing[VENDORS_PRESSURE] = np.nan
     return listing.reindex(columns=[*COLUMNS, "pit", "weld"]).astype({"cluster_row": "Int64", **text})
 
 
@@ -104,7 +109,9 @@ def _sightings(pipe: TruePipe, scenario: Scenario, tool: Tool, year: float, rng:
     is_detected = rng.random(count) < (1 - tool.miss_rate) * depth**3 / (depth**3 + _HALF_SEEN_PCT**3)
     listed = pits[is_detected & (pits["depth_pct"] >= tool.threshold_pct)]
     if tool.boxing != "pits":
-        listed = boxed(listed, tool.boxing, scenario.diameter_mm)
+        listed = boxed(
+            listed, tool.boxing, Pipe(scenario.diameter_mm, scenario.wall_mm, *STRENGTHS_MPA[scenario.grade])
+        )
     false = rng.poisson(tool.false_call_rate * len(listed))
     false_calls = pd.DataFrame(
         {

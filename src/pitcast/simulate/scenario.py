@@ -37,6 +37,8 @@ class Tool:
     """Of the error's variance, the part that all pits of a joint share."""
     silent: tuple[float, float] | None = None
     """Between these shares of the line's length it lists welds and nothing else."""
+    gives_effective_area: bool = False
+    """Whether a cluster or box has the RSTRENG pressure of the pits that were read in it."""
 
     @property
     def name(self) -> str:

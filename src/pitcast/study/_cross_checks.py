@@ -75,12 +75,13 @@ def _check_pressures(key: str, line: Line, yield_mpa: float | None) -> None:
                 "both, and their units."
             )
     stated = operating | {"maop": line.maop_mpa, "proven_pressure": line.proven_pressure_mpa}
+    stated["hydrotest.pressure"] = line.hydrotest.pressure_mpa if line.hydrotest else None
     for name, given_mpa in stated.items():
         if given_mpa is None or yield_mpa is None:
             continue
         share = given_mpa / yield_mpa
         # A strength test may take pipe a little past its specified yield.
-        if share > (1.1 if name == "proven_pressure" else 1.0):
+        if share > (1.1 if name in ("proven_pressure", "hydrotest.pressure") else 1.0):
             notes.warn(
                 f"{key}.{name}: sound pipe could not hold {_text(given_mpa)}, which is {share:.1f} times its yield "
                 "pressure. Check it, the diameter and the grade, and their units."

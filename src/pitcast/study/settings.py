@@ -25,6 +25,7 @@ from pitcast.study.quantities import (
 )
 from pitcast.study.sources import FileOrSource, Run, Sensor, Source
 from pitcast.study.variables import Variables
+from pitcast.units import years_between
 
 GROUPS = ("lines", "circuits", "fleets")
 BayesianModel = Literal["power_law", "gamma_process", "linear"]
@@ -47,13 +48,15 @@ BurstModelName = Literal["b31g", "modified_b31g", "rstreng", "csa_z662", "dnv_rp
 
 
 class Burst(Section):
-    model: BurstModelName = Field(
-        "modified_b31g", description=f"For reliability: {', '.join(get_args(BurstModelName))}."
+    model: Literal["best_evidence", BurstModelName] = Field(
+        "best_evidence",
+        description="For reliability: RSTRENG on the best profile known, with an error that fades on sound pipe; or a "
+        f"single model with its published error: {', '.join(get_args(BurstModelName))}.",
     )
     criteria_model: BurstModelName = Field("modified_b31g", description="For the deterministic criteria.")
     profile: Literal["ratios", "members"] = Field(
         "ratios",
-        description="RSTRENG's effective size in reliability: by the profile ratios, or from a cluster's members.",
+        description="The effective size for `model: rstreng`: by the profile ratios, or from a cluster's members.",
     )
 
 
@@ -68,7 +71,7 @@ class Reliability(Section):
     negligible_depth_pct: Threshold = Field(
         written("20 %"),
         alias="negligible_depth",
-        description="Pipe that this would burst is left out of `from_corrosion`.",
+        description="With a single burst model, `from_corrosion` counts no burst of corrosion shallower than this.",
     )
     size_correlation: float = Field(0.0, ge=0, le=0.95, description="Between the size errors of a joint's defects.")
     length_error: Literal["mixture", "specification"] = Field(
@@ -128,6 +131,11 @@ Segments = Annotated[
 ]
 
 
+class Hydrotest(Section):
+    pressure_mpa: Pressure = Field(alias="pressure", description="The least that any point of the line held.")
+    date: DayOrYear = Field(description="A year or a date.")
+
+
 class Line(Section):
     diameter_mm: Diameter = Field(alias="diameter", description="Outside diameter.")
     smys_mpa: Strength | None = Field(None, alias="smys", description="In place of the grade.")
@@ -143,6 +151,7 @@ class Line(Section):
     proven_pressure_mpa: Pressure | None = Field(
         None, alias="proven_pressure", description="Held since the newest run. Without it, survival earns no credit."
     )
+    hydrotest: Hydrotest | None = Field(None, description="A strength test, which each joint held at its size then.")
     design_factor: float = Field(0.72, gt=0, le=1, description="Safe pressure over burst pressure.")
     location_class: int = Field(1, ge=1, le=4, description="For the gas criteria.")
     weak_seam: bool = Field(
@@ -155,7 +164,7 @@ class Line(Section):
     )
     repairs: FileOrSource | None = Field(None, description="Repaired stretches: a file, or keys as for a run's file.")
     matches: FileOrSource | None = Field(None, description="Matches that you confirm or reject, which override ours.")
-    profiles: FileOrSource | None = Field(None, description="Measured river-bottom profiles, for RSTRENG and CSA.")
+    profiles: FileOrSource | None = Field(None, description="Measured river-bottom profiles.")
     sensors: list[Sensor] = Field([], description="Online sensors, each with a file of dated readings.")
     interaction: Interaction = Field(
         written("6t"), description="The gap that joins anomalies: 6t, 3t, 1 in x 6t, dnv, ..."
@@ -206,6 +215,8 @@ class Line(Section):
             raise ValueError("smts is below smys. Check both")
         if self.installed and self.installed >= min(self.dates.values()):
             raise ValueError('"installed" is not before the first run. Check both dates')
+        if self.installed and self.hydrotest and self.hydrotest.date.year < self.installed.year - 1:
+            raise ValueError('the hydrotest is dated before "installed". Check both dates')
         known = [segment.name for segment in self.listed_segments]
         for sensor in self.sensors:
             if set(sensor.segments or ()) - set(known):
@@ -306,6 +317,19 @@ class Study(Section):
             if self.assessed_on and self.assessed_on < line.dates[line.newest]:
                 raise ValueError(f'assessed_on is before run "{line.newest}" of line "{name}". Check both dates')
         return self
+
+    @property
+    def _burst_model(self) -> str:
+        """A model error's mean belongs to one formula. A study that gives it and names none means Modified B31G."""
+        is_implied = self.variables.model_error.mean is not None and "model" not in self.burst.model_fields_set
+        return "modified_b31g" if is_implied else self.burst.model
+
+    def _hydrotest_of(self, line: Line) -> tuple[float, float] | None:
+        """Its pressure, and its years before the newest run. One that is yet to be made proves nothing."""
+        test = line.hydrotest
+        if test is None or (self.assessed_on and test.date > self.assessed_on):
+            return None
+        return test.pressure_mpa, max(years_between(test.date, line.dates[line.newest]), 0.0)
 
     def on_segment(self, line: str, segment: str) -> "SegmentSettings":
         """The settings in force on a segment, after its overrides."""

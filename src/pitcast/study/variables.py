@@ -17,8 +17,11 @@ MODEL_ERRORS = {
     "modified_b31g": ("gumbel", 1.297, 0.258),
     "csa_z662": ("lognormal", 1.103, 0.172),
     "rstreng": ("normal", 1.067, 0.165),
+    "best_evidence": ("lognormal", 1.067, 0.165),
 }
-"""Zhou and Huang's, as the sizing thesis gives them in its table 2.3. The other models borrow the first."""
+"""Zhou and Huang's, as the sizing thesis gives them in its table 2.3. The other models borrow the first.
+
+The last has RSTRENG's mean and scatter in the form of CSA's, since a normal ratio has a tail that reaches zero."""
 
 
 class Variable(Section):

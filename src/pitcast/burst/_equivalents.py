@@ -1,0 +1,107 @@
+"""Profiles for anomalies that have no measured one: a deepest pit in the middle of the box, between two shoulders.
+
+A shape is in shares of its box, so that it can be laid on the anomaly at any size.
+"""
+
+import numpy as np
+import pandas as pd
+
+from pitcast import notes
+from pitcast._tolerances import USUAL_TOLERANCE_PCT
+from pitcast.arrays import Floats
+from pitcast.burst.models import MODELS, Pipe, folias
+from pitcast.matching.clusters import LONGEST_ISOLATED_MM
+from pitcast.study.variables import Variables
+
+VENDORS_PRESSURE = "vendor_effective_area_burst_mpa"
+SHAPE = ["pit_depth_share", "pit_length_share", "shoulder_depth_share", "whole_length_share"]
+
+_RSTRENG = MODELS["rstreng"]
+_PIT_SHARE = 0.7
+"""Of the length at which the deepest pit alone would give the vendor's pressure. It is our assumption, which matters only
+once the anomaly has grown."""
+_ROUNDING = 1.01
+_CLEARLY_WEAKER = 1.03
+"""Rounded sizes and a grade's two names move a pressure by less than these factors."""
+_FEW = 0.1
+"""If more of a run's pressures than this are above sound pipe's, its vendor took another pipe or another method."""
+_SLENDERNESSES = np.geomspace(1e-4, 1e6, 400)
+
+
+def shapes_of_pressures(records: pd.DataFrame, pipe: Pipe, run: str) -> pd.DataFrame:
+    """For one run's rows that have an effective-area pressure, the `SHAPE` to which RSTRENG gives that pressure.
+
+    `pipe` is as the listing gives it, row by row.
+    """
+    given_mpa = records.reindex(columns=[VENDORS_PRESSURE])[VENDORS_PRESSURE].to_numpy(float)
+    depth = records["depth_pct"].to_numpy(float) / 100
+    length_mm = records["length_mm"].to_numpy(float)
+    is_given = (given_mpa > 0) & (depth > 0) & (length_mm > 0)
+    is_too_strong = is_given & (given_mpa > _ROUNDING * _RSTRENG.burst_mpa(pipe, 0 * depth, length_mm))
+    is_used = is_given & ~is_too_strong & (is_too_strong.sum() <= _FEW * is_given.sum())
+    is_too_weak = is_used & (_CLEARLY_WEAKER * given_mpa < _RSTRENG.burst_mpa(pipe, depth, length_mm))
+    if is_too_strong.any():
+        notes.warn(
+            f'Run "{run}", {notes.rows_named(sorted(records["row"][is_too_strong]))}: the vendor\'s effective-area '
+            f"pressure is above that of sound pipe, so {'it is not' if is_used.any() else 'none of this run is'} used. "
+            "Check the diameter, the grade and the wall."
+        )
+    if is_too_weak.any():
+        notes.warn(
+            f'Run "{run}", {notes.rows_named(sorted(records["row"][is_too_weak]))}: the vendor\'s effective-area '
+            "pressure is lower than the whole box at its greatest depth would give. The box is deepened to agree, by "
+            f"{USUAL_TOLERANCE_PCT:g}% of wall at most. Ask whether that pressure holds a tolerance, or is of a cluster."
+        )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shares = _shares(pipe, depth, length_mm, given_mpa)
+    return pd.DataFrame(np.column_stack(shares), records.index, SHAPE)[is_used]
+
+
+def _shares(pipe: Pipe, depth: Floats, length_mm: Floats, given_mpa: Floats) -> tuple[Floats, ...]:
+    even_depth = _RSTRENG.critical_depth(pipe, length_mm, given_mpa)
+    is_full = even_depth >= depth
+    pit_depth = even_depth.clip(depth, np.minimum(depth + USUAL_TOLERANCE_PCT / 100, 1.0))
+    # No pit is shorter than the wall is thick.
+    pit_mm = np.maximum(_PIT_SHARE * _length_alone_mm(pipe, depth, given_mpa), pipe.wall_mm)
+    pit_mm = np.where(is_full, length_mm, np.minimum(pit_mm, length_mm))
+    # The weakest stretch has one shoulder or both. Neither may be weaker than the vendor says.
+    shoulders = [
+        (_RSTRENG.critical_depth(pipe, stretch_mm, given_mpa) * stretch_mm - depth * pit_mm) / (stretch_mm - pit_mm)
+        for stretch_mm in ((pit_mm + length_mm) / 2, length_mm)
+    ]
+    shoulder_depth = np.where(pit_mm < length_mm, np.minimum(*shoulders).clip(0, depth), 0.0)
+    return pit_depth / depth, pit_mm / length_mm, shoulder_depth / depth, np.ones(len(depth))
+
+
+def _length_alone_mm(pipe: Pipe, depth: Floats, burst_mpa: Floats) -> Floats:
+    """The length at which an even depth bursts at this pressure: RSTRENG's formula, solved for its bulging factor."""
+    remaining = np.minimum(burst_mpa / _RSTRENG.burst_mpa(pipe, 0 * depth, 0 * depth), 1.0)
+    bulging = remaining * depth / (remaining + depth - 1)
+    slenderness = np.interp(bulging, folias(_SLENDERNESSES), _SLENDERNESSES)
+    return np.sqrt(slenderness * pipe.diameter_mm * pipe.wall_mm)
+
+
+def shapes_by_ratios(length_mm: pd.Series, variables: Variables) -> pd.DataFrame:
+    """A row is its box as far as one pit can reach. What lies beyond takes the mean profile ratios."""
+    pit_share = (LONGEST_ISOLATED_MM / length_mm).clip(upper=1)
+    whole_share = pit_share + variables.effective_length.mean * (1 - pit_share)
+    shares = (1.0, pit_share, variables.effective_depth.mean, whole_share)
+    return pd.DataFrame(dict(zip(SHAPE, shares, strict=True)), length_mm.index)
+
+
+def boxes_of_shapes(rows: pd.DataFrame) -> pd.DataFrame:
+    """Two boxes for each row that has a `SHAPE`, under the row's label: the pit, and the shoulders that it lies in."""
+    rows = rows.dropna(subset=SHAPE)
+    middle_m = (rows["start_m"] + rows["end_m"]) / 2
+    half_m = (rows["end_m"] - rows["start_m"]) / 2
+    parts = (("pit_depth_share", "pit_length_share"), ("shoulder_depth_share", "whole_length_share"))
+    return pd.concat(
+        pd.DataFrame(
+            {
+                "start_m": middle_m - rows[length] * half_m,
+                "end_m": middle_m + rows[length] * half_m,
+                "depth_pct": (rows[depth] * rows["depth_pct"]).clip(upper=100),
+            }
+        )
+        for depth, length in parts
+    )

@@ -1,0 +1,41 @@
+"""What the forecast of depth says about a cluster's size when it was tested, and about its measured profile."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from pitcast.growth.outlook import Outlook
+from pitcast.reliability.conditions import Conditions
+
+_SHORTEST_LIFE_YEARS = 20.0
+"""However slowly it grows now, a defect is taken to have gained a twentieth of today's depth in each past year."""
+_FAST_SCORE = 2.0
+"""The pits that fail are the fast ones, so the rate is that of a depth this far up the forecast."""
+_SHALLOWEST_PCT = 1.0
+
+
+def with_sizes(units: pd.DataFrame, outlook: Outlook, conditions: Conditions) -> pd.DataFrame:
+    pattern = outlook.pattern_of[pd.Index(outlook.defect).get_indexer(units["defect"])]
+    if conditions.hydrotest:
+        units = units.assign(
+            tested_depth_share=_tested_depth_share(units, outlook, pattern, conditions.hydrotest.years)
+        )
+    if conditions.uses_best_evidence and (units["profile"] == "measured").any():
+        units = _with_profiles_as_measured(units, outlook.mean_pct[pattern, 0])
+    return units
+
+
+def _tested_depth_share(units: pd.DataFrame, outlook: Outlook, pattern: np.ndarray, years: float) -> pd.Series:
+    """Of its depth at the newest run. A smaller flaw proves less, so a cluster goes back at its fastest member's pace."""
+    fast_pct = outlook.quantile_pct(float(ndtr(_FAST_SCORE)))[pattern]
+    yearly_share = (fast_pct[:, 1] - fast_pct[:, 0]) / np.maximum(fast_pct[:, 0], _SHALLOWEST_PCT)
+    share = 1 - years * np.maximum(yearly_share, 1 / _SHORTEST_LIFE_YEARS)
+    return pd.Series(share.clip(0, 1), units.index).groupby(units["cluster"]).transform("min")
+
+
+def _with_profiles_as_measured(units: pd.DataFrame, forecast_pct: np.ndarray) -> pd.DataFrame:
+    """A profile is a share of the reading, but grows with the forecast. What corrects the tool must not move it."""
+    deepest = units.assign(forecast_pct=forecast_pct / units["depth_scale"]).groupby("cluster")
+    scale = deepest["depth_pct"].transform("max") / deepest["forecast_pct"].transform("max").clip(lower=_SHALLOWEST_PCT)
+    scale = scale.where((units["profile"] == "measured") & (scale > 0), 1.0)
+    return units.assign(**{name: units[name] * scale for name in ("weakest_depth_share", "deep_depth_share")})
