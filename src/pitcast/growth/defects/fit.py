@@ -24,7 +24,7 @@ from pitcast.growth.defects._modes import Search, from_both_sides
 from pitcast.growth.defects._sample import Sample
 from pitcast.growth.defects.likelihood import DETECTION_PRIOR, PER_RUN
 from pitcast.growth.defects.paths import Bank, Scales, draw_bank
-from pitcast.growth.defects.prior import _scales_by_joint
+from pitcast.growth.defects.prior import _TAIL_SCALE, _TAIL_TILTS, _scales_by_joint
 from pitcast.growth.readings import run_years
 from pitcast.units import years_between
 
@@ -40,6 +40,8 @@ _DORMANT_PATHS = 1024
 """Dormant pits differ in little but depth, so a smaller bank serves."""
 SEGMENT_SHARE = 0.4
 """How far a segment's tilts may stray from its line's, as a share of their prior scales."""
+_HELD_SCALE = 0.01
+"""A prior this narrow keeps a tilt where it is."""
 _FALLBACK = "draws as wide as the prior"
 _WORTH_REFITTING = 1.0
 """A rise in the log odds of the error that recurs."""
@@ -176,9 +178,28 @@ def _fitted(
                 f"{expit((fitted + shift)[SHARED].mean()):.0%} of a reading's variance is taken to recur in every run. "
                 "If the tools are that good, set each run's `tolerance`; digs would settle it."
             )
+    if by_joint and converged:
+        draws = _with_tail_refitted(sample, draws, count, seed)
     tilts = draws[:, : len(bank.paths.tilt_scales)]
     fit = GrowthFit(model, bank.scales, runs, tilts, draws[:, count:].reshape(DRAWS, PER_RUN, -1), converged)
     return fit._with_population(draws[:, :count])
+
+
+def _with_tail_refitted(sample: Sample | JointSample | None, draws: Floats, count: int, seed: int) -> Floats:
+    """Moves the draws to the sizes that the deep pits show, with all else held. The first `count` are the population's.
+
+    Were the tail this free in the first search, it could trade places with the tools' scatter.
+    """
+    found = draws.mean(axis=0)
+    centre = found[:count].copy()
+    centre[_TAIL_TILTS] = 0.0
+    scales = np.full(count, _HELD_SCALE)
+    scales[_TAIL_TILTS] = _TAIL_SCALE
+    tools = found[count:].reshape(PER_RUN, -1)
+    refit = _fit(sample, centre, np.diag(scales**2), np.empty((count, 0)), tools, seed, found[:count])
+    if not refit.converged:
+        return draws
+    return draws + np.pad(refit.draws.mean(axis=0) - found[:count], (0, len(found) - count))
 
 
 def _sample_of(

@@ -20,6 +20,12 @@ _FREEDOM_BY_JOINT = (1, 1, 2, 1, 1, 3, 2) + (1,) * len(SIZE_KNOTS)
 """Factors on the scales of `population_terms`, where joints are told apart. Dormant joints then hold the tools still,
 so the readings may say more of whether large pits grow as small ones do. With one population, the same freedom raised
 the error on simulated lines by 1 to 4%."""
+_FIRST_BEND = len(_FREEDOM_BY_JOINT) - len(SIZE_KNOTS)
+_TAIL_TILTS = _FIRST_BEND + np.arange(4)
+"""The places of the bends in the distribution of sizes, but for the last, past which there is seldom a pit."""
+_TAIL_SCALE = 5.0
+"""Their prior's scale when they are refitted by themselves. The pits of active joints are more alike than those of a
+whole line, and with a scale of 1 the bends end at their bound."""
 
 
 def maturity(age: Any, exponent: Any, line_age: float) -> Any:
