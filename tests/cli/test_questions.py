@@ -63,7 +63,7 @@ def test_init_marks_each_question_as_a_key(tmp_path):
 
 
 def test_init_in_a_terminal_asks_and_writes_the_answers(tmp_path, monkeypatch, capsys):
-    typed = iter(["9", "2", "", "month_first"])
+    typed = iter(["9", "2", "", "month_first", "900", "900 psi"])
     monkeypatch.setattr("builtins.input", lambda _: next(typed))
     for stream in (sys.stdin, sys.stdout):
         monkeypatch.setattr(stream, "isatty", lambda: True, raising=False)
@@ -71,6 +71,7 @@ def test_init_in_a_terminal_asks_and_writes_the_answers(tmp_path, monkeypatch, c
     line = yaml.safe_load((tmp_path / "study.yaml").read_text())["lines"]["main"]
     assert line["runs"]["run"]["columns"] == {"length": {"name": "Revised length (mm)"}, "depth": {"name": None}}
     assert line["digs"]["date_order"] == "month_first"
+    assert line["proven_pressure"] == "900 psi"
     assert "2. Revised length (mm)" in capsys.readouterr().out
 
 

@@ -65,7 +65,7 @@ KEYS = {
         for key in ("wall", "yield_strength", "tensile_strength", "pressure", "model_error", "length_rate")
     },
     **{
-        f"variables.{key}": ({"cov": 0.2}, RISK | ASSESS)
+        f"variables.{key}": ({"cov": 0.2}, REGISTER | ASSESS)
         for key in ("average_depth", "effective_depth", "effective_length")
     },
     "variables.effective_length_correlation": (0, RISK),
@@ -78,6 +78,7 @@ KEYS = {
     f"{LINE}.smts": ("560 MPa", REGISTER | ASSESS),
     f"{LINE}.pressure": ("7 MPa", RISK | ASSESS),
     f"{LINE}.proven_pressure": ("6 MPa", RISK),
+    f"{LINE}.hydrotest": ({"pressure": "11 MPa", "date": "2020-01-01"}, RISK),
     f"{LINE}.maop": ("8 MPa", CRITERIA),
     f"{LINE}.design_factor": (0.6, PLAN | {"assess_anomalies"}),
     f"{LINE}.product": ("liquid", PLAN),
@@ -88,7 +89,7 @@ KEYS = {
     f"{LINE}.field_scatter": ("2 %", LINK),
     f"{LINE}.interaction": ("3t", LINK),
     **{f"{LINE}.{key}": (None, LINK) for key in ("digs", "repairs", "matches")},
-    f"{LINE}.profiles": (None, ASSESS),
+    f"{LINE}.profiles": (None, REGISTER | ASSESS),
     f"{LINE}.sensors": ([{"file": "probe.csv", "distance": "50 m"}], SENSE),
     **{f"{RUN}.{key}": ("5 %", SHOW) for key in ("detection_depth", "credible_depth")},
     f"{RUN}.file": ("run-2015.csv", READ),
@@ -116,7 +117,7 @@ KEYS = {
     f"{NEAR}.growth": ({"model": "half_life"}, FORECAST),
     f"{NEAR}.targets": ({"burst": 1e-4}, PLAN),
 }
-FILES = {"run-2022.csv": READ, "words.yaml": READ, "profiles.csv": ASSESS | {"read_records"}}
+FILES = {"run-2022.csv": READ, "words.yaml": READ, "profiles.csv": REGISTER | ASSESS | {"read_records"}}
 FILES |= dict.fromkeys(("digs.csv", "repairs.csv", "matches.csv"), RECORDS)
 
 

@@ -217,6 +217,6 @@ def shown_tables():
         "judge_growth": ("backtest", "joint_backtest", "stretches"),
         "assess_anomalies": ("assessment",),
         "roll_up": ("reliability", "life"),
-        "plan_digs": ("plan", "dispositions", "risk", "budget", "inspection"),
+        "plan_digs": ("plan", "dispositions", "risk", "budget", "inspection", "attribution"),
     }
     return [made(rule, name) for rule, names in outputs.items() for name in names]

@@ -16,9 +16,11 @@ rule plan_digs:
         risk=f"{LINE}/risk.parquet",
         budget=f"{LINE}/budget.parquet",
         inspection=f"{LINE}/inspection.parquet",
+        attribution=f"{LINE}/attribution.parquet",
         notes=f"{NOTES}/plan_digs.json",
         record=f"{RECORDS}/plan_digs.json",
     params:
+        line=name_of,
         limits=by_segment(limits),
         conditions=by_segment(conditions),
         criteria=of_line(lambda line: [criterion.model_dump() for criterion in line.criteria_in_force]),

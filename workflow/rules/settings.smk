@@ -113,7 +113,7 @@ def conditions(study, line, segment):
         "pressure_mpa": segment.pressure_mpa,
         "proven_mpa": segment.proven_mpa,
         "hydrotest": study._hydrotest_of(line),
-        "burst_model": study._burst_model,
+        "burst_model": study.burst.model,
         "profile": study.burst.profile,
         "leak_depth_pct": study.leak_depth_pct,
         "length_rate_mm": segment.growth.length_rate_mm,

@@ -5,6 +5,7 @@ from pitcast.growth.outlook import Outlook
 from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.growth_files import read_growth
 from pitcast.jobs.stored import _by_joint, read_together
+from pitcast.planning._attribution import attribute
 from pitcast.planning._deadlines import Ageing, Deadlines
 from pitcast.planning.decisions import Policy, _decide, _Risks
 from pitcast.reliability.conditions import Conditions
@@ -45,6 +46,7 @@ with recorded_job(snakemake, output.notes):
     decisions, dispositions = _decide(
         Deadlines(register, criteria, ageing, today), read_table(given.readings), risks, policy
     )
+    write_table(attribute(params.line, decisions.plan, risks, policy.settings.period), output.attribution)
     write_table(dispositions, output.dispositions)
     for name, table in vars(decisions).items():
         write_table(table, output[name])

@@ -18,8 +18,8 @@ SHAPE = ["pit_depth_share", "pit_length_share", "shoulder_depth_share", "whole_l
 
 _RSTRENG = MODELS["rstreng"]
 _PIT_SHARE = 0.7
-"""Of the length at which the deepest pit alone would give the vendor's pressure. It is our assumption, which matters only
-once the anomaly has grown."""
+"""Of the length at which the deepest pit alone would give the vendor's pressure. It is our assumption, which matters
+only once the anomaly has grown."""
 _ROUNDING = 1.01
 _CLEARLY_WEAKER = 1.03
 """Rounded sizes and a grade's two names move a pressure by less than these factors."""
@@ -50,7 +50,7 @@ def shapes_of_pressures(records: pd.DataFrame, pipe: Pipe, run: str) -> pd.DataF
         notes.warn(
             f'Run "{run}", {notes.rows_named(sorted(records["row"][is_too_weak]))}: the vendor\'s effective-area '
             "pressure is lower than the whole box at its greatest depth would give. The box is deepened to agree, by "
-            f"{USUAL_TOLERANCE_PCT:g}% of wall at most. Ask whether that pressure holds a tolerance, or is of a cluster."
+            f"{USUAL_TOLERANCE_PCT:g}% of wall at most. Ask whether it holds a tolerance, or is of a cluster."
         )
     with np.errstate(divide="ignore", invalid="ignore"):
         shares = _shares(pipe, depth, length_mm, given_mpa)

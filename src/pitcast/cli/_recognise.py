@@ -149,9 +149,13 @@ def _runs_of(given: Input) -> list[Input]:
     return runs
 
 
+def _is_terminal() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+
+
 def _ask(question: Question) -> str | None:
     """Only in a terminal. An empty answer leaves the key to be filled in."""
-    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+    if not _is_terminal():
         return None
     is_free = question.path[0] == "thickness_columns"
     choices = [choice for choice in question.choices if not (is_free and choice[0].isdigit())]

@@ -56,7 +56,9 @@ def _check_subject(study: Study, name: str, folder: Path) -> tuple[list[InputErr
     if isinstance(line, Line):
         whole = warnings_of(name, line, [survey for survey in surveys if survey.name in sure_runs])
         with notes.collect() as late:
-            check_calendar(f"lines.{name}", {f"runs.{run}.date": day for run, day in line.dates.items()}, date.today())
+            days = {f"runs.{run}.date": day for run, day in line.dates.items()}
+            days |= {"hydrotest.date": line.hydrotest.date} if line.hydrotest else {}
+            check_calendar(f"lines.{name}", days, date.today())
         noted += _show(f"lines.{name}, as a whole", [], whole + late) if whole or late else []
     return problems, noted
 

@@ -4,13 +4,16 @@ import os
 import shlex
 from pathlib import Path
 
-from pitcast.cli._recognise import Input, recognise
+from pydantic import TypeAdapter, ValidationError
+
+from pitcast.cli._recognise import Input, _is_terminal, recognise
 from pitcast.cli.check import _printable
 from pitcast.errors import InputError
 from pitcast.intake.columns._questions import Question, quoted, with_answer
 from pitcast.intake.files.book import _kept_open
 from pitcast.intake.readers.facts import YEAR, Facts
 from pitcast.jobs._inquiry import Keys
+from pitcast.study.quantities import Pressure
 from pitcast.tables import write_text
 
 MARK = "FILL IN"
@@ -25,10 +28,12 @@ _KEYS_OF = {
     "fleets": ["# coating_life: 7.5", "# renewal_limit: 2 mm"],
 }
 _EXAMPLES = {"diameter": "24 in or 610 mm", "grade": "X65 or L450", "pressure": "1025 psi or 70 bar", "wall": "8.7 mm"}
+_PROVEN = "What is the highest pressure that the whole line is on record as having held since the newest run?"
 _OPTIONAL = """\
     # installed: 1972
     # product: gas              # or liquid; picks the dig criteria
     # maop: 1025 psi            # `pressure` by default
+    # hydrotest: {pressure: 1440 psi, date: 1972-09-01}
     # location_class: 1
     # digs: digs.csv            # run, date, distance, clock, depth, length, width, action
     # repairs: repairs.csv
@@ -48,7 +53,8 @@ def init_study(folder: Path, files: list[Path]) -> None:
     runs = [each for each in inputs if each.role == "run"]
     records = [each for each in inputs if each.role in ("digs", "repairs")]
     others = [each for each in inputs if each.role in _KEYS_OF]
-    text = _line_text(runs, records, folder) if runs or records or not others else _TITLE + "\n"
+    proven = _ask_proven_pressure() if runs else None
+    text = _line_text(runs, records, folder, proven) if runs or records or not others else _TITLE + "\n"
     text += _other_subjects(others, folder)
     write_text(text, path)
     missing = text.count(MARK)
@@ -58,6 +64,22 @@ def init_study(folder: Path, files: list[Path]) -> None:
     print(f"Wrote {path} with {' and '.join(found)}.")
     print(f"Fill in what is marked {MARK} ({missing}), then:" if missing else "Check its values, then:")
     print(f"  pitcast check {shlex.quote(str(path))}\n  pitcast run {shlex.quote(str(path))}")
+
+
+def _ask_proven_pressure() -> str | None:
+    """Only in a terminal. No listing says it, and the operating pressure is no proof of it."""
+    while _is_terminal():
+        try:
+            typed = input(f"{_PROVEN}\nproven_pressure (like 1000 psi, or Enter to skip): ").strip()
+            if typed:
+                TypeAdapter(Pressure).validate_python(typed)
+        except EOFError:
+            break
+        except ValidationError as error:
+            print(_printable(error.errors()[0]["msg"].removeprefix("Value error, ")))
+        else:
+            return typed or None
+    return None
 
 
 def _other_subjects(others: list[Input], folder: Path) -> str:
@@ -79,7 +101,7 @@ def study_text(runs: list[tuple[Path, Facts]], folder: Path) -> str:
     return _line_text(inputs, [], folder)
 
 
-def _line_text(runs: list[Input], records: list[Input], folder: Path) -> str:
+def _line_text(runs: list[Input], records: list[Input], folder: Path, proven: str | None = None) -> str:
     known = [(run, run.facts) for run in runs if run.facts]
     found = {key: (value, run.file) for run, facts in known for key, value in facts.line.items()}
     rows = [_TITLE, "lines:", "  main:"]
@@ -89,6 +111,10 @@ def _line_text(runs: list[Input], records: list[Input], folder: Path) -> str:
             rows.append(f"    {key}: {quoted(found[key][0])}    # from {quoted(found[key][1].name)}")
         else:
             rows.append(f"    {key}:    # {MARK}, like {_EXAMPLES[key]}")
+    rows += [
+        f"    # {_PROVEN}",
+        f"    proven_pressure: {quoted(proven)}" if proven else "    # proven_pressure: 1000 psi",
+    ]
     rows.append("    runs:")
     no_date = f"date:    # {MARK}, like 2022-02-23"
     for name, (run, facts) in zip(_run_names(known), known, strict=True):

@@ -7,13 +7,16 @@ from pitcast.reliability import MODES
 from pitcast.reliability.rollup import annual_rate
 
 _WORDS = {"small_leak": "a small leak", "burst": "a burst"}
+_TOO_LIKELY_TODAY = 0.05
+"""Yearly rates are given survival, so they can be small for a joint that is likely to fail at once. Past this chance it
+is due whatever they are."""
 
 
 def passing_targets(reliability: pd.DataFrame, targets: pd.DataFrame, period: int = 10) -> pd.DataFrame:
     """By `joint`: `year` (NaN if it never does), `reason`, and `risk`, the chance of failing within `period`.
 
-    `targets` has `small_leak` and `burst` by joint. Only what corrosion adds counts, so that the model error's lower
-    tail does not condemn sound pipe. The first year takes in the chance of not holding the pressure today.
+    `targets` has `small_leak` and `burst` by joint. The chance of not holding the pressure today is no
+    part of any year's rate. `from_corrosion` counts, which under the default burst model is the whole probability.
     """
     table = reliability[reliability["level"] == "joint"]
     names, years = pd.Index(table["id"].unique(), name="joint"), int(reliability["year"].max()) + 1
@@ -21,7 +24,7 @@ def passing_targets(reliability: pd.DataFrame, targets: pd.DataFrame, period: in
         return pd.DataFrame({"year": 0.0, "reason": "", "risk": 0.0}, index=names)
     cumulative = table["from_corrosion"].to_numpy().reshape(-1, years, len(MODES))
     annual = np.nan_to_num(annual_rate(table, "from_corrosion"), nan=1.0).reshape(cumulative.shape)
-    annual = np.concatenate([cumulative[:, 1:2], annual[:, 2:]], axis=1)
+    annual = annual[:, 1:]
     rates = np.stack([annual[..., 0], annual[..., 1] + annual[..., 2]], axis=-1)
     limits = targets.loc[names, list(_WORDS)].to_numpy()
     excess = rates / limits[:, None]
@@ -36,7 +39,7 @@ def passing_targets(reliability: pd.DataFrame, targets: pd.DataFrame, period: in
             words[due], year[due], rates[each, year, mode][due], limits[each, mode][due], strict=True
         )
     ]
-    return pd.DataFrame(
+    passed = pd.DataFrame(
         {
             "year": pd.Series(year[due] + 1.0, names[due]),
             "reason": pd.Series(reasons, names[due], dtype="str"),
@@ -44,3 +47,11 @@ def passing_targets(reliability: pd.DataFrame, targets: pd.DataFrame, period: in
         },
         index=names,
     )
+    today = cumulative[:, 0, -1]
+    is_doubted = (today > np.maximum(limits[:, 1], _TOO_LIKELY_TODAY)) & (passed["year"] != 1)
+    passed.loc[is_doubted, "year"] = 1.0
+    passed.loc[is_doubted, "reason"] = [
+        f"Chance of not holding the pressure today is {chance:.2g}. Confirm the pressure that it has held, or dig"
+        for chance in today[is_doubted]
+    ]
+    return passed

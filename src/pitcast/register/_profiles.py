@@ -45,7 +45,7 @@ def measured_boxes(records: pd.DataFrame, stations: pd.DataFrame | None) -> pd.D
 
 
 def profiles_of(members: pd.DataFrame, measured: pd.DataFrame, variables: Variables) -> pd.DataFrame:
-    """For each of these rows, its group's `profile` and `STRETCHES`. Depths are shares of the group's deepest corrosion.
+    """For each of these rows, its group's `profile` and `STRETCHES`. Depths are shares of its deepest corrosion.
 
     The rows' profiles are laid on one line along the pipe, with sound metal between them.
     """

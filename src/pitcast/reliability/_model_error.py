@@ -8,8 +8,8 @@ from pitcast.arrays import Floats
 from pitcast.study.variables import Variable
 
 TESTED_LOSS = 0.25
-"""The share of sound pipe's strength that the flaws of the published tests are taken to have cost. It is our assumption:
-RSTRENG gives that to a flaw of half the wall, over 1.6 times the root of diameter times wall."""
+"""The share of sound pipe's strength that the flaws of the published tests are taken to have cost. It is our
+assumption. RSTRENG gives it to half the wall lost over 1.4 times the root of diameter times wall."""
 _SOUND_MEAN = 1.05
 """Sound pipe bursts near its tensile strength, which from X52 to X80 is 1.03 to 1.09 times RSTRENG's flow stress."""
 _SOUND_COV = 0.04

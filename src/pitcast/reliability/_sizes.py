@@ -26,7 +26,7 @@ def with_sizes(units: pd.DataFrame, outlook: Outlook, conditions: Conditions) ->
 
 
 def _tested_depth_share(units: pd.DataFrame, outlook: Outlook, pattern: np.ndarray, years: float) -> pd.Series:
-    """Of its depth at the newest run. A smaller flaw proves less, so a cluster goes back at its fastest member's pace."""
+    """Of its depth at the newest run. A smaller flaw proves less, so a cluster shrinks as its fastest member does."""
     fast_pct = outlook.quantile_pct(float(ndtr(_FAST_SCORE)))[pattern]
     yearly_share = (fast_pct[:, 1] - fast_pct[:, 0]) / np.maximum(fast_pct[:, 0], _SHALLOWEST_PCT)
     share = 1 - years * np.maximum(yearly_share, 1 / _SHORTEST_LIFE_YEARS)

@@ -15,20 +15,12 @@ from pitcast.arrays import SCORES, Floats, at_score, lognormal
 from pitcast.burst.assessment import LinePipe
 from pitcast.burst.models import MODELS, BurstModel, Pipe
 from pitcast.calibration.size_errors import EFFECTIVE_RATIOS, MIXTURE, mixture_ratio, true_length_mm
-from pitcast.matching.clusters import LONGEST_ISOLATED_MM
 from pitcast.reliability._model_error import ModelError, of_sound_pipe
+from pitcast.reliability._profile_errors import true_depth_share, true_stretch_mm
 from pitcast.study.settings import Reliability
 from pitcast.study.variables import Variable, Variables
 
 PIPE_VARIABLES = ("wall", "yield_strength", "tensile_strength")
-_FILL_OF_CLUSTER = 0.89
-_FILL_OF_BOX = 0.67
-"""A stretch's mean depth in the field over that of the tool's boxes (sizing thesis, table 4.1). A full box, which is
-what a lone pit is listed as, has the second, and no stretch has more of its deepest pit."""
-_FILL_COV = 0.2
-"""The published 0.4 holds the tool's depth error, which is in the forecast already. This is our figure for the rest."""
-_FULLEST_BOX = 0.85
-"""No pit has a flat bottom. Modified B31G takes this share of its box."""
 
 
 def ratio_at(variable: Variable, score: Floats) -> Floats:
@@ -119,7 +111,7 @@ class Conditions:
 
     @property
     def _negligible_pct(self) -> float | None:
-        """Shallower corrosion bursts only by an error that was not measured on it. One that fades needs no such limit."""
+        """Shallower corrosion bursts only by an error that was not measured on it. One that fades needs no limit."""
         return None if self.uses_best_evidence else float(self.settings.negligible_depth_pct)
 
     @property
@@ -202,48 +194,33 @@ class Conditions:
         return rate_mm * clusters["lengthens"].to_numpy()[:, None] if "lengthens" in clusters else rate_mm
 
     def _profiles_at(self, clusters: pd.DataFrame, scores: dict[str, Floats]) -> _Profiles:
-        lengths = ("length_mm", "weakest_length_mm", "deep_length_mm")
-        whole_mm, weakest_mm, deep_mm = self._true_lengths(clusters, lengths, scores["length"])
+        reported = [clusters[f"{name}length_mm"].to_numpy()[:, None] for name in ("", "weakest_", "deep_")]
         evidence = clusters["profile"].to_numpy()[:, None]
-        cov = np.where(evidence == "ratios", max(self.variables.effective_depth.cov, _FILL_COV), _FILL_COV)
-        error = lognormal(1.0, cov, scores["depth_share"])
-
-        def true_share(column: str) -> Floats:
-            share = clusters[column].to_numpy()[:, None]
-            box = np.maximum(share, 1)
-            usual = np.minimum(share * np.where(evidence == "ratios", 1.0, _FILL_OF_CLUSTER), _FILL_OF_BOX * box)
-            return np.where(evidence == "measured", share, np.minimum(usual * error, _FULLEST_BOX * box)).clip(min=1e-3)
-
+        lengths = self._true_lengths(clusters, reported, scores["length"])
+        whole_mm, weakest_mm, deep_mm = (
+            np.where(evidence == "measured", *pair) for pair in zip(reported, lengths, strict=True)
+        )
+        weakest_share, deep_share = (
+            true_depth_share(clusters[column].to_numpy()[:, None], evidence, self.variables, scores["depth_share"])
+            for column in ("weakest_depth_share", "deep_depth_share")
+        )
         sizes = {
             "length_mm": whole_mm,
             "rate_mm": self._rate_mm(clusters, scores["length_rate"]),
             "weakest_mm": weakest_mm,
-            "depth_share": true_share("weakest_depth_share"),
+            "depth_share": weakest_share,
             "deep_mm": deep_mm,
-            "deep_share": true_share("deep_depth_share"),
+            "deep_share": deep_share,
         }
         return _Profiles(**{name: values.astype(scores["length"].dtype) for name, values in sizes.items()})
 
-    def _true_lengths(self, clusters: pd.DataFrame, columns: tuple[str, ...], score: Floats) -> list[Floats]:
-        """A stretch errs as a cluster does, but no less than a lone pit of its length or of the longest pit's would.
-
-        So its length does not hang on how the vendor boxed it, and rises with the reported one.
-        """
-        reported = [clusters[column].to_numpy()[:, None] for column in columns]
-        if self.settings.length_error == "mixture":
-            is_published = clusters["kind"] != "measured"
-            kinds = (
-                clusters.assign(kind=clusters["kind"].mask(is_published, kind)) for kind in ("cluster", "isolated")
-            )
-            as_cluster, as_pit = (mixture_ratio(self._mixtures(each, "effective_length"), score) for each in kinds)
-            true = [
-                np.maximum(true_length_mm(each, as_cluster), np.minimum(each, LONGEST_ISOLATED_MM) * as_pit)
-                for each in reported
-            ]
-        else:
-            true = [np.maximum(each + self.variables.length_scatter_mm * score, 0.0) for each in reported]
-        is_measured = (clusters["profile"] == "measured").to_numpy()[:, None]
-        return [np.where(is_measured, *pair) for pair in zip(reported, true, strict=True)]
+    def _true_lengths(self, clusters: pd.DataFrame, reported: list[Floats], score: Floats) -> list[Floats]:
+        if self.settings.length_error == "specification":
+            return [np.maximum(each + self.variables.length_scatter_mm * score, 0.0) for each in reported]
+        is_listed = clusters["kind"] != "measured"
+        as_each = (clusters.assign(kind=clusters["kind"].mask(is_listed, kind)) for kind in ("cluster", "isolated"))
+        as_cluster, as_pit = (mixture_ratio(self._mixtures(each, "effective_length"), score) for each in as_each)
+        return [true_stretch_mm(each, as_cluster, as_pit) for each in reported]
 
     def _mixtures(self, clusters: pd.DataFrame, size: str) -> Floats:
         mixtures = clusters[MIXTURE].to_numpy(float, copy=True)

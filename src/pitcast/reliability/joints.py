@@ -42,9 +42,14 @@ def segment_risk(
     units: pd.DataFrame, outlook: Outlook, conditions: Conditions, seed: int, threads: int = 1
 ) -> SegmentRisk:
     """`seed` must be the same for all segments of a line."""
+    return _risk_of_sized(with_sizes(units, outlook, conditions), outlook, conditions, seed, threads)
+
+
+def _risk_of_sized(
+    units: pd.DataFrame, outlook: Outlook, conditions: Conditions, seed: int, threads: int = 1
+) -> SegmentRisk:
     points, years = Points.draw(seed), outlook.scores.shape[1]
     units = units.sort_values(["is_close", *CLUSTER, "defect"]).reset_index(drop=True)
-    units = with_sizes(units, outlook, conditions)
     pattern = outlook.pattern_of[pd.Index(outlook.defect).get_indexer(units["defect"])]
     place = units.index.to_series().groupby(units["joint"]).transform("first") // _UNITS_AT_ONCE
     survival = np.zeros((2, len(points.weight), years, len(MODES)))

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pitcast.geometry import clock_text
+from pitcast.report._chances import ChanceAccount
 from pitcast.report.markup import figure
 from pitcast.report.results import LineResults
 
@@ -162,4 +163,5 @@ class _Joint:
         if own.empty:
             return []
         chances = ", ".join(f"{figure(float(row.from_corrosion))} by year {row.year}" for row in own.itertuples())
-        return ["", f"Its chance of failing from corrosion, counting from the newest run, is {chances}."]
+        owed = ChanceAccount(self.results).of_joint(self.name)
+        return ["", f"Its chance of failing from corrosion, counting from the newest run, is {chances}.", *owed]

@@ -90,7 +90,6 @@ def against_time(figure: Figure, results: LineResults) -> None:
         if len(rows):
             cumulative = rows[modes].T.groupby("id").sum().T
             yearly = cumulative.diff() / (1 - rows["any"].shift()).clip(lower=1e-9)
-            yearly.loc[1] = cumulative.loc[1]
             each.plot(yearly.index, yearly.clip(lower=1e-12), color=colour, lw=0.7, alpha=0.6)
         each.axhline(target, color=colour, ls="--", lw=2, label=f"{what.replace('_', ' ')} target")
     each.set(ylabel="A joint's chance in the year")

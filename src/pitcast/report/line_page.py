@@ -4,6 +4,7 @@ from hashlib import sha256
 from typing import Any
 
 from pitcast.report import dense_figures, evidence_figures, figures
+from pitcast.report._chances import ChanceAccount
 from pitcast.report._forecast import ForecastAccount
 from pitcast.report.drawing import SERIES, as_png
 from pitcast.report.field import MOST_JOINTS, dig_sheets
@@ -35,6 +36,7 @@ def line_pages(results: LineResults) -> Pages:
         ["small_leak", "large_leak", "rupture", "any"]
     ]
     of_any = chances[chances["mode"] == "any"].set_index("year")
+    beside = [] if results.study.burst.model == "best_evidence" else ["from_corrosion"]
     files = tuple(
         source.file for source in (*results.line.runs.values(), *results.line.records.values(), *results.line.sensors)
     )
@@ -47,10 +49,11 @@ def line_pages(results: LineResults) -> Pages:
         most_rows=MOST_ROWS,
         queries=results._queries,
         forecast=ForecastAccount(results),
+        account=ChanceAccount(results),
         chance_by_today=results._chance_by_today,
         years_to_today=results._years_to_today,
         plan=results["plan"][_PLAN],
-        chances=by_mode.join(of_any[["se", "from_corrosion", "per_km_year"]]).reset_index(),
+        chances=by_mode.join(of_any[["se", *beside, "per_km_year"]]).reset_index(),
         warnings=results.warnings,
         of_files=[warning for warning in results.warnings if warning.startswith(files)],
     )

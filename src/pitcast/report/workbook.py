@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from pitcast.report._chances import ChanceAccount
 from pitcast.report.display import Units
 from pitcast.report.results import LineResults
 from pitcast.tables import atomic
@@ -25,6 +26,7 @@ def write_workbook(results: LineResults, path: Path) -> None:
         "Dispositions": results["dispositions"].assign(measured_on=lambda rows: rows["measured_on"].dt.date),
         "Budget": results["budget"],
         "Risk": results["risk"],
+        "What the chances are owed to": ChanceAccount(results).owed(),
         "Defects": results.defect_histories(),
         "Joints": results.joint_chances(),
         "Assessment": results.burst_pressures(),

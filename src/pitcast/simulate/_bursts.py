@@ -1,7 +1,7 @@
 """The physical truth of failures: the pits' own river-bottom profile, each joint's own steel, and another burst model.
 
-Pits are parabolic. Capacity is DNV-RP-F101's, from the tensile strength, on the weakest stretch of the profile. The
-default model has another flow stress, bulging factor and form of error.
+Pits are parabolic. Capacity is that of the profile's weakest stretch, by a model that rests on the tensile strength.
+The default model has another flow stress, bulging factor and form of error.
 """
 
 import numpy as np
@@ -15,7 +15,6 @@ from pitcast.matching.clusters import components
 from pitcast.simulate.line import SimulatedLine
 from pitcast.study.grades import STRENGTHS_MPA
 
-_MODEL = "dnv_rp_f101"
 _TENSILE = (1.1, 0.035)
 _WALL = (1.0, 0.02)
 """Each joint's, over the specified: the mean and the standard deviation."""
@@ -29,7 +28,7 @@ _INTERACTS_DEG = 15.0
 """Pits further apart than these share no river bottom."""
 
 
-def true_failures(line: SimulatedLine, pressure_mpa: float, years: int) -> pd.DataFrame:
+def true_failures(line: SimulatedLine, pressure_mpa: float, years: int, model: str) -> pd.DataFrame:
     """By the pipe's `joint`, for those that fail within `years`: the first `year`, and whether it `bursts` or leaks."""
     scenario = line.scenario
     rng = np.random.default_rng([scenario.seed, 1])
@@ -37,18 +36,18 @@ def true_failures(line: SimulatedLine, pressure_mpa: float, years: int) -> pd.Da
     wall_mm = scenario.wall_mm * rng.normal(*_WALL, joints)
     tensile_mpa = STRENGTHS_MPA[scenario.grade][1] * rng.normal(*_TENSILE, joints)
     steel = Pipe(scenario.diameter_mm, wall_mm, np.nan, tensile_mpa)
-    sound_mpa = MODELS[_MODEL].burst_mpa(steel, np.zeros(joints), np.zeros(joints))
+    sound_mpa = MODELS[model].burst_mpa(steel, np.zeros(joints), np.zeros(joints))
     sound_mpa *= rng.lognormal(0, _SOUND_SCATTER, joints)
     harm = rng.lognormal(0, _LOSS_SCATTER, joints)
     states = []
     for year in range(years + 1):
-        bursts = sound_mpa * _remaining_strength(line, year, wall_mm) ** harm < pressure_mpa
+        bursts = sound_mpa * _remaining_strength(line, year, wall_mm, model) ** harm < pressure_mpa
         leaks = np.bincount(line.pipe.pits["joint"], line.pipe.depth_pct(year) >= 100, joints) > 0
         states.append(pd.DataFrame({"year": year, "bursts": bursts})[bursts | leaks])
     return pd.concat(states).groupby(level=0).first().rename_axis("joint")
 
 
-def _remaining_strength(line: SimulatedLine, year: int, wall_mm: Floats) -> Floats:
+def _remaining_strength(line: SimulatedLine, year: int, wall_mm: Floats, model: str) -> Floats:
     """Of each joint, as a share of its sound strength."""
     diameter_mm = line.scenario.diameter_mm
     length_mm = line.pipe.length_mm(year)
@@ -62,11 +61,11 @@ def _remaining_strength(line: SimulatedLine, year: int, wall_mm: Floats) -> Floa
     pits["patch"] = components(len(pits), *near_pairs(pits, pits, diameter_mm, _INTERACTS_M, _INTERACTS_DEG))
     joint = pits.sort_values("depth_pct").groupby("patch")["joint"].last()
     walls_mm = pd.Series(wall_mm[joint], joint.index)
-    sizes = effective_sizes(strips_of_boxes(_parabolas(pits), "patch"), diameter_mm, walls_mm, _MODEL)
+    sizes = effective_sizes(strips_of_boxes(_parabolas(pits), "patch"), diameter_mm, walls_mm, model)
     pipe = Pipe(diameter_mm, walls_mm[sizes.index].to_numpy(), 1.0, 1.0)
     depth = sizes["depth_pct"].to_numpy() / 100
     corroded, sound = (
-        MODELS[_MODEL].burst_mpa(pipe, each, sizes["length_mm"].to_numpy()) for each in (depth, 0 * depth)
+        MODELS[model].burst_mpa(pipe, each, sizes["length_mm"].to_numpy()) for each in (depth, 0 * depth)
     )
     remaining = np.ones(len(wall_mm))
     np.minimum.at(remaining, joint[sizes.index].to_numpy(), corroded / sound)

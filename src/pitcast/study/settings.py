@@ -318,11 +318,12 @@ class Study(Section):
                 raise ValueError(f'assessed_on is before run "{line.newest}" of line "{name}". Check both dates')
         return self
 
-    @property
-    def _burst_model(self) -> str:
+    @model_validator(mode="after")
+    def _names_the_model_of_its_error(self) -> Self:
         """A model error's mean belongs to one formula. A study that gives it and names none means Modified B31G."""
-        is_implied = self.variables.model_error.mean is not None and "model" not in self.burst.model_fields_set
-        return "modified_b31g" if is_implied else self.burst.model
+        if self.variables.model_error.mean is not None and "model" not in self.burst.model_fields_set:
+            object.__setattr__(self, "burst", self.burst.model_copy(update={"model": "modified_b31g"}))
+        return self
 
     def _hydrotest_of(self, line: Line) -> tuple[float, float] | None:
         """Its pressure, and its years before the newest run. One that is yet to be made proves nothing."""

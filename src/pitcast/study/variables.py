@@ -40,7 +40,12 @@ class ModelError(Section):
     distribution: Literal["normal", "lognormal", "gumbel"] | None = Field(
         None, description="By default the burst model's own."
     )
-    mean: float | None = Field(None, gt=0, le=10, description="Tested over predicted burst pressure.")
+    mean: float | None = Field(
+        None,
+        gt=0,
+        le=10,
+        description="Tested over predicted burst pressure. With it, `burst.model` is modified_b31g by default.",
+    )
     cov: float | None = Field(None, ge=0, le=1, description="Standard deviation over mean.")
 
 

@@ -1,10 +1,10 @@
 """The rules of thumb that engineers know (Noor 2009, chapter 3): the last reported depth, plus a rate times the years.
 
-They take readings at face value. Each gives every defect a few equally likely rates, in percent of wall a year.
+They take readings at face value. Each gives every defect a few rates, in percent of wall a year.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Self
 
@@ -22,7 +22,10 @@ from pitcast.growth.readings import last_digs, run_years, stop_years, years_afte
 from pitcast.growth.rules import rate_statistics
 from pitcast.units import years_between
 
-_QUANTILES = (np.arange(24) + 0.5) / 24
+_EVEN_EDGES = np.linspace(0, 1, 25)
+_EDGES_WITH_TAIL = np.concatenate([_EVEN_EDGES[:-4], 1 - 0.6 ** np.arange(24) / 6, [1.0]])
+"""A distribution of rates is cut into classes at these probabilities. The fastest sixth is cut ever finer, down to
+one in a million, since targets are as small as that."""
 _FEWEST_PAIRS = 10
 _YEARS_FOR_A_RATE = 2.0
 """A dig this soon after a run takes the place of its reading: their difference is the tool's error, and not growth."""
@@ -51,6 +54,16 @@ class Evidence:
     newer_year: Floats
     installed_year: float | None
     settings: RuleSettings
+    edges: Floats = field(default_factory=_EVEN_EDGES.copy)
+    """Of the classes of probability for which a rule gives one rate each."""
+
+    @property
+    def _quantiles(self) -> Floats:
+        return ((self.edges[:-1] + self.edges[1:]) / 2)[None]
+
+    def _mean_of(self, values: Floats) -> Floats:
+        """Over the second axis, which has one value or one for each class."""
+        return np.average(values, axis=1, weights=np.diff(self.edges) if values.shape[1] > 1 else None)
 
     @property
     def rates(self) -> Floats:
@@ -97,17 +110,17 @@ def weibull(evidence: Evidence) -> Floats:
         f"The positive rates are taken as Weibull, of shape {shape:.2f} and scale {scale:.2f}% of wall a year, which "
         f"the chi-square test {'rejects' if p_value < 0.05 else 'accepts'} (p = {p_value:.2g})."
     )
-    return scale * (-np.log1p(-_QUANTILES[None])) ** (1 / shape)
+    return scale * (-np.log1p(-evidence._quantiles)) ** (1 / shape)
 
 
 def z_score(evidence: Evidence) -> Floats:
-    return evidence.mean_rate + rate_statistics.z_score_sd(evidence.mean_rate) * ndtri(_QUANTILES[None])
+    return evidence.mean_rate + rate_statistics.z_score_sd(evidence.mean_rate) * ndtri(evidence._quantiles)
 
 
 def exponential(evidence: Evidence) -> Floats:
     """Section 3.4.2: the measured mean, with a shape that has no negative rates."""
-    unit = -np.log1p(-_QUANTILES[None])
-    return evidence.mean_rate * unit / unit.mean()
+    unit = -np.log1p(-evidence._quantiles)
+    return evidence.mean_rate * unit / evidence._mean_of(unit)
 
 
 def extreme(evidence: Evidence) -> Floats:
@@ -151,7 +164,7 @@ def forecast_by_rule(
     field tool's scatter."""
     every = pd.Index(pd.concat([histories["defect"], defects["defect"]]).unique())
     reported_pct = by_run(histories, "depth_pct", every, runs)
-    evidence = _evidence(reported_pct, runs, settings)
+    evidence = replace(_evidence(reported_pct, runs, settings), edges=_EDGES_WITH_TAIL)
     scatter_pct = np.full(len(every), runs[-1].scatter_pct)
     if digs is not None:
         dug = last_digs(digs, every).query("governs").set_index("defect").reindex(every)
@@ -167,10 +180,10 @@ def forecast_by_rule(
     (depth_pct, since, stop, scatter), rates = patterns.T[:4, :, None], patterns[:, 4:]
     deeper = np.empty((len(patterns), horizon + 1, len(LEVELS_PCT)), dtype=np.float32)
     for year in range(horizon + 1):
-        elapsed, usual = (np.minimum(year, stop) - since).clip(min=0), rates.mean(axis=1, keepdims=True)
+        elapsed, usual = (np.minimum(year, stop) - since).clip(min=0), evidence._mean_of(rates)[:, None]
         # The random linear model draws each year's rate afresh (eq. 3.32), so its spread grows as the root of time.
         grown = usual * elapsed + (rates - usual) * (np.sqrt(elapsed) if rule == "random_linear" else elapsed)
-        deeper[:, year] = ndtr(((depth_pct + grown)[..., None] - LEVELS_PCT) / scatter[..., None]).mean(axis=1)
+        deeper[:, year] = evidence._mean_of(ndtr(((depth_pct + grown)[..., None] - LEVELS_PCT) / scatter[..., None]))
     return Outlook.of_chances(defects["defect"].to_numpy(), pattern_of, deeper)
 
 

@@ -1,0 +1,38 @@
+"""How far a stretch of the true profile is from what each kind of evidence says of it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pitcast.arrays import Floats, lognormal
+from pitcast.calibration.size_errors import EFFECTIVE_RATIOS, true_length_mm
+from pitcast.matching.clusters import LONGEST_ISOLATED_MM
+from pitcast.study.variables import Variables
+
+_FILL_OF_CLUSTER = EFFECTIVE_RATIOS["effective_depth"]["cluster"][0]
+_FILL_OF_BOX = EFFECTIVE_RATIOS["effective_depth"]["isolated"][0]
+"""A stretch's mean depth in the field over that of the tool's boxes. A full box, which is what a lone pit is listed as,
+has the second, and no stretch has more of its deepest pit on average."""
+_FILL_COV = 0.2
+"""The published 0.4 holds the tool's depth error, which is in the forecast already. This is our figure for the rest."""
+_FULLEST_BOX = 0.85
+"""No pit has a flat bottom. Modified B31G takes this share of its box."""
+_LEAST_SHARE = 1e-3
+
+
+def true_depth_share(share: Floats, evidence: NDArray[np.str_], variables: Variables, score: Floats) -> Floats:
+    """A stretch's mean depth over the deepest pit's. A measured one has no error, and the ratios no bias."""
+    is_by_ratios = evidence == "ratios"
+    box = np.maximum(share, 1)  # a vendor's pressure may have deepened it
+    usual = np.minimum(share * np.where(is_by_ratios, 1.0, _FILL_OF_CLUSTER), _FILL_OF_BOX * box)
+    cov = np.where(is_by_ratios, max(variables.effective_depth.cov, _FILL_COV), _FILL_COV)
+    drawn = np.minimum(usual * lognormal(1.0, cov, score), _FULLEST_BOX * box)
+    return np.where(evidence == "measured", share, drawn).clip(min=_LEAST_SHARE)
+
+
+def true_stretch_mm(reported_mm: Floats, cluster_ratio: Floats, pit_ratio: Floats) -> Floats:
+    """A stretch errs as a cluster does, but no less than the lone pit that could be in it.
+
+    So its length does not hang on how the vendor boxed it, and it rises with the reported one.
+    """
+    as_pit_mm = np.minimum(reported_mm, LONGEST_ISOLATED_MM) * pit_ratio
+    return np.maximum(true_length_mm(reported_mm, cluster_ratio), as_pit_mm)
