@@ -12,15 +12,17 @@ _SOURCES = ["depth", "growth", "length", "burst_model", "strength"]
 _REMEDIES = {"depth": "dig", "length": "profile", "pressure": "pressure_record"}
 _LIKELIEST = 50
 """So many of the likeliest joints stand for the line, beside those of the plan."""
+_MOST_PLANNED = 500
+"""As many as have dig sheets."""
 
 
 def attribute(line: str, plan: pd.DataFrame, risks: _Risks, period: int) -> pd.DataFrame:
     """A source's share is how far the chance moves without it, over how far it moves without each of the five."""
     chances = joint_chances(risks.reliability)
     year = min(period, int(chances.columns[-1]))
-    joints = chances[year].nlargest(_LIKELIEST).index.union(plan["joint"])
-    moves = _moves(joints, risks, year)
-    planned = plan["joint"][plan["joint"].isin(moves.index)]
+    planned = plan["joint"].head(_MOST_PLANNED)
+    moves = _moves(chances[year].nlargest(_LIKELIEST).index.union(planned), risks, year)
+    planned = planned[planned.isin(moves.index)]
     of_line = risks.reliability.query("level == 'line' and mode == 'any' and year == @year")["from_corrosion"].item()
     table = pd.concat([moves.sum().to_frame().T, moves.loc[planned]], ignore_index=True)
     total = table[_SOURCES].sum(axis=1)
