@@ -6,7 +6,7 @@ from pydantic import BaseModel
 
 from pitcast.study.criteria import Criterion
 from pitcast.study.plant import Circuit, Fleet, ThicknessSource
-from pitcast.study.settings import Burst, Growth, Line, Plan, Reliability, Segment, Study, Targets
+from pitcast.study.settings import Burst, Growth, Hydrotest, Line, Plan, Reliability, Segment, Study, Targets
 from pitcast.study.sources import ColumnHint, Run, Sensor, _Stretch
 from pitcast.study.variables import Variable, Variables
 
@@ -40,6 +40,7 @@ SECTIONS = {
     "`circuits.<name>.readings`": ThicknessSource,
     "`fleets.<name>`": Fleet,
     "`columns.<meaning>`": ColumnHint,
+    "A line's `hydrotest`": Hydrotest,
     "An entry of `segments`": Segment,
     "An entry of `criteria`": Criterion,
     "`burst`": Burst,

@@ -90,6 +90,29 @@ def test_the_vendors_burst_pressures_are_reproduced(table, sheets, run, theirs, 
     np.testing.assert_allclose(found[printed.index] / MPA_PER["psi"], printed, rtol=within)
 
 
+@pytest.mark.parametrize("run", ["2015", "2022"])
+def test_the_vendors_effective_area_pressures_are_reproduced(table, sheets, run):
+    found = table("assessment").query("run == @run and model == 'rstreng'").set_index("row")["burst_mpa"]
+    printed = pd.to_numeric(sheets[run]["Effective Area Pburst [PSI]"], errors="coerce")[found.index].dropna()
+    assert len(printed) > 500
+    np.testing.assert_allclose(found[printed.index] / MPA_PER["psi"], printed, rtol=0.02)
+
+
+def test_the_vendors_weakest_joint_is_among_the_likeliest_to_fail_today(table):
+    today = (
+        table("reliability").query("level == 'joint' and year == 0 and mode == 'any'").set_index("id")["probability"]
+    )
+    assert "11590" in today.nlargest(3).index
+    assert today["9280"] < 0.03
+
+
+def test_the_line_and_each_joint_that_a_target_plans_have_their_chance_accounted_for(table):
+    owed = table("attribution").set_index("id")
+    own = owed.loc[["main", *table("plan").query("basis == 'target'")["joint"]]]
+    np.testing.assert_allclose(own[["depth", "growth", "length", "burst_model", "strength"]].sum(axis=1), 1)
+    assert own["narrowed_by"].isin(["dig", "profile", "pressure_record"]).all()
+
+
 def test_the_first_five_digs_are_severe_and_unrepaired_by_the_sheets_own_rows(table, sheets):
     first, sheet = table("plan").head(5), sheets["2022"]
     rows = sheet.loc[first["row"]]

@@ -4,11 +4,13 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import weibull_min
+from scipy.special import ndtr
+from scipy.stats import exponnorm, weibull_min
 
 from pitcast.calibration.tools import Specification
 from pitcast.errors import InputError
 from pitcast.growth.backtest.depths import randomisation_p
+from pitcast.growth.outlook import LEVELS_PCT
 from pitcast.growth.rules.of_thumb import RULES, RuleSettings, forecast_by_rule
 from pitcast.growth.rules.rate_statistics import fit_weibull
 from pitcast.growth.stretches import growth_by_stretch
@@ -88,3 +90,13 @@ def test_a_line_that_reads_shallower_on_average_still_has_two_run_rates():
     np.testing.assert_allclose(found["depth_mean"][:2], [38, 20], atol=0.1)
     with pytest.raises(InputError, match="mean rate to be positive"):
         forecast_by_rule("exponential", *line, RUNS, 10, SETTINGS)
+
+
+@pytest.mark.parametrize("level", [-16, -10, -1])
+def test_exponential_rates_have_their_tail(level):
+    """With a normal error, such a rate has a closed form. The wall is pierced in a few of a million."""
+    histories, defects = line_of([18.0, 22.0] * 10, [30.0, 18.0] * 10)
+    found = forecast_by_rule("exponential", histories, defects, RUNS, 11, SETTINGS)
+    scatter_pct = RUNS[-1].scatter_pct
+    expected = exponnorm(5.5 / scatter_pct, 30, scatter_pct).sf(LEVELS_PCT[level])
+    assert ndtr(found.scores[found.pattern_of[0], 11, level]) == pytest.approx(expected, rel=0.15)

@@ -83,3 +83,9 @@ def test_immediate_criteria_come_first_and_then_the_greater_risk():
 def test_a_recoated_anomaly_is_left_out_with_a_warning():
     with pytest.warns(Caution, match="row 2 .*A coating adds no strength"):
         assert plan({"depth_pct": 79.0, "status": "repaired", "repair": "recoat", "is_repaired": True}).empty
+
+
+def test_the_chance_of_not_holding_today_is_no_years_rate_but_a_great_one_is_due_at_once():
+    found = plan({}, {}, rupture_rates=[[0.02, *[1e-4] * 5], [0.3, *[0] * 5]])
+    assert found[["joint", "dig_by"]].to_numpy().tolist() == [["1", RUN]]
+    assert "not holding the pressure today is 0.3" in found["reason"][0]

@@ -25,6 +25,8 @@ UNITS = (
         columns=["joint", "cluster", "kind", "length_mm", "p_id", "depth", "rate"],
     )
     .assign(defect=range(6), wall_mm=WALL, smys_mpa=np.nan, depth_scale=1.0, is_close=True)
+    .assign(profile="members", weakest_length_mm=lambda units: units["length_mm"], weakest_depth_share=0.7)
+    .assign(deep_length_mm=lambda units: units["length_mm"].clip(upper=60), deep_depth_share=1.0)
     .pipe(with_mixture)
 )
 
@@ -60,6 +62,8 @@ RARE = {
     "burst at 1e-7": (1e-7, UNITS[3:4], {"pressure_mpa": 2.9}, 0, "any"),
     "short pit at 1e-6": (1e-6, UNITS[2:3].assign(depth=20.0), {"pressure_mpa": 5.8}, 0, "any"),
     "CSA at 1e-7": (1e-7, UNITS[4:5], {"pressure_mpa": 4.9, "burst_model": "csa_z662"}, 0, "any"),
+    "best evidence at 1e-3": (1e-3, UNITS[:2], {"pressure_mpa": 7.3, "burst_model": "best_evidence"}, 0, "any"),
+    "best evidence at 1e-6": (1e-6, UNITS[4:5], {"pressure_mpa": 5.0, "burst_model": "best_evidence"}, 0, "any"),
     "leak at 1e-4": (1e-4, UNITS[2:3], {"pressure_mpa": 0.0}, 6, "small_leak"),
     "leak at 1e-7": (1e-7, UNITS[2:3].assign(depth=57.0), {"pressure_mpa": 0.0}, 3, "small_leak"),
 }

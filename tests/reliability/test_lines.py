@@ -79,7 +79,7 @@ def test_a_sound_line_needs_no_dig():
     whole, due = sound_line()
     assert whole["defects"].iloc[0] > 9000
     assert due.empty
-    assert whole["from_corrosion"].iloc[0] < whole["probability"].iloc[0] / 10
+    assert whole["probability"].iloc[0] < 1e-3
 
 
 def test_the_plan_finds_the_joints_that_fail():

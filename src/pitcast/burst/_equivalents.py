@@ -90,18 +90,16 @@ def shapes_by_ratios(length_mm: pd.Series, variables: Variables) -> pd.DataFrame
 
 
 def boxes_of_shapes(rows: pd.DataFrame) -> pd.DataFrame:
-    """Two boxes for each row that has a `SHAPE`, under the row's label: the pit, and the shoulders that it lies in."""
+    """Two boxes for each row that has a `SHAPE`, under the row's label: the pit, and the shoulders that it lies in.
+
+    Both lie as near to `focus_m` as the row allows, or else in its middle.
+    """
     rows = rows.dropna(subset=SHAPE)
-    middle_m = (rows["start_m"] + rows["end_m"]) / 2
-    half_m = (rows["end_m"] - rows["start_m"]) / 2
-    parts = (("pit_depth_share", "pit_length_share"), ("shoulder_depth_share", "whole_length_share"))
-    return pd.concat(
-        pd.DataFrame(
-            {
-                "start_m": middle_m - rows[length] * half_m,
-                "end_m": middle_m + rows[length] * half_m,
-                "depth_pct": (rows[depth] * rows["depth_pct"]).clip(upper=100),
-            }
-        )
-        for depth, length in parts
-    )
+    focus_m = rows.reindex(columns=["focus_m"])["focus_m"].fillna((rows["start_m"] + rows["end_m"]) / 2)
+    parts = []
+    for depth, length in (("pit_depth_share", "pit_length_share"), ("shoulder_depth_share", "whole_length_share")):
+        length_m = rows[length] * (rows["end_m"] - rows["start_m"])
+        start_m = np.maximum(np.minimum(focus_m - length_m / 2, rows["end_m"] - length_m), rows["start_m"])
+        depth_pct = (rows[depth] * rows["depth_pct"]).clip(upper=100)
+        parts.append(pd.DataFrame({"start_m": start_m, "end_m": start_m + length_m, "depth_pct": depth_pct}))
+    return pd.concat(parts)

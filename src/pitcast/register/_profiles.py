@@ -11,8 +11,9 @@ from pitcast.matching._credit import named
 from pitcast.study.variables import Variables
 
 STRETCHES = ["weakest_length_mm", "weakest_depth_share", "deep_length_mm", "deep_depth_share"]
-_DEEP_PCT = 85.0
-"""A profile's weakest stretch shortens as it deepens, so it is found again with the deepest pit near failure."""
+_PEAKS_PCT = {"weakest": 40.0, "deep": 85.0}
+"""A profile's weakest stretch shortens as it deepens, so it is found with the deepest pit at these two depths. Were it
+found at the reading, a deeper reading could drop the long stretch and so lower the chance of a burst."""
 _ANY_DEPTH_PCT = 50.0
 """For a group that has no depth at all. Only the profile's shape is kept, so the figure hardly matters."""
 
@@ -61,8 +62,8 @@ def profiles_of(members: pd.DataFrame, measured: pd.DataFrame, variables: Variab
     whole_mm = by_group["group_length_mm"].first()
     found = pd.DataFrame({"profile": _chief_evidence(boxes)}, deepest_pct.index).fillna("box")
     peak_pct = strips.groupby("profile")["depth_pct"].max()
-    scales = {"weakest": pd.Series(1.0, peak_pct.index), "deep": _DEEP_PCT / peak_pct.clip(lower=1)}
-    for name, scale in scales.items():
+    for name, scaled_peak_pct in _PEAKS_PCT.items():
+        scale = scaled_peak_pct / peak_pct.clip(lower=1)
         scaled = strips.assign(depth_pct=strips["depth_pct"] * strips["profile"].map(scale))
         sizes = effective_sizes(scaled, members["diameter_mm"].max(), by_group["wall_mm"].min())
         found[f"{name}_length_mm"] = sizes["length_mm"].reindex(found.index).fillna(whole_mm)
@@ -89,7 +90,17 @@ def _best_evidence(members: pd.DataFrame, measured: pd.Index, variables: Variabl
         "members": members["counts"].groupby(members["group"]).transform("sum") > 1,
     }
     shaped = members.assign(**members[SHAPE].fillna(by_ratios))
-    return shaped.assign(profile=np.select(list(kinds.values()), list(kinds), "box"))[is_used]
+    shaped = shaped.assign(profile=np.select(list(kinds.values()), list(kinds), "box"))[is_used]
+    # Nothing says where in a long box its pit is, so it is put where it does most harm.
+    return shaped.assign(focus_m=_middle_of_the_others(shaped).where(shaped["profile"] == "ratios"))
+
+
+def _middle_of_the_others(rows: pd.DataFrame) -> pd.Series:
+    """For each row, the mean place of the rest of its group, weighted by depth. NaN if it is alone."""
+    weight = rows["depth_pct"].fillna(0)
+    moment = weight * (rows["start_m"] + rows["end_m"]) / 2
+    others = weight.groupby(rows["group"]).transform("sum") - weight
+    return (moment.groupby(rows["group"]).transform("sum") - moment) / others.where(others > 0)
 
 
 def _chief_evidence(boxes: pd.DataFrame) -> pd.Series:

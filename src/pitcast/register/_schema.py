@@ -89,9 +89,9 @@ _PROFILE = {
     "profile": _text(
         "The evidence for most of its group's profile", "measured", "vendor", "members", "box", "ratios", nullable=True
     ),
-    "weakest_length_mm": _column(float, "Of that profile's weakest stretch, by RSTRENG", nullable=True),
+    "weakest_length_mm": _column(float, "Of that profile's weakest stretch, when its pit is 40% deep", nullable=True),
     "weakest_depth_share": _column(float, "That stretch's mean depth, over the group's greatest", nullable=True),
-    "deep_length_mm": _column(float, "The same stretch, once the deepest pit is 85% of wall", nullable=True),
+    "deep_length_mm": _column(float, "The same when it is 85% deep", nullable=True),
     "deep_depth_share": _column(float, "And its mean depth then", nullable=True),
     "pit_depth_share": _column(float, "In the profile that has the vendor's pressure: its pit's depth", nullable=True),
     "pit_length_share": _column(float, "That pit's length, as a share of the box's", nullable=True),

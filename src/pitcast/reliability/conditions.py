@@ -62,7 +62,7 @@ class Flaws:
 
 @dataclass(frozen=True, kw_only=True)
 class _Profiles(Flaws):
-    """The stretch that is weakest now, with `depth_share`, and the one that is weakest once the flaw is deep."""
+    """The stretch that is weakest while the flaw is shallow, with `depth_share`, and the one that is later."""
 
     weakest_mm: Floats
     deep_mm: Floats
