@@ -100,3 +100,9 @@ def test_exponential_rates_have_their_tail(level):
     scatter_pct = RUNS[-1].scatter_pct
     expected = exponnorm(5.5 / scatter_pct, 30, scatter_pct).sf(LEVELS_PCT[level])
     assert ndtr(found.scores[found.pattern_of[0], 11, level]) == pytest.approx(expected, rel=0.15)
+
+
+@pytest.mark.parametrize("rule", ["fixed_rate", "exponential"])
+def test_a_segment_with_no_corrosion_has_an_empty_forecast(rule):
+    histories, defects = line_of([18.0, 22.0] * 10, [30.0, 18.0] * 10)
+    assert forecast_by_rule(rule, histories, defects[:0], RUNS, 10, SETTINGS).forecast().empty

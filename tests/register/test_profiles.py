@@ -54,7 +54,7 @@ MEMBERS = [
 @pytest.mark.slow
 @given(st.floats(0.1, 0.95), st.floats(15, 2500), st.floats(0.02, 1))
 def test_any_pressure_that_a_box_could_have_is_reproduced(depth, length_mm, share):
-    strongest_mpa = rstreng_mpa(depth, WALL_MM)
+    strongest_mpa = rstreng_mpa(depth, min(length_mm, 2 * WALL_MM))
     given_mpa = strongest_mpa - share * (strongest_mpa - rstreng_mpa(depth, length_mm))
     run = survey(2022, [BOX | {"depth_pct": 100 * depth, "length_mm": length_mm, VENDORS_PRESSURE: given_mpa}])
     found = assess(run, LinePipe(DIAMETER_MM, SMYS_MPA, 517.0), 7.0, 0.72, 10.0).query("model == 'rstreng'")
@@ -94,10 +94,11 @@ def test_a_long_row_with_no_other_evidence_lies_between_the_ratios_and_its_box()
     assert rstreng_mpa(0.6, 400.0) < found_mpa < rstreng_mpa(0.477 * 0.6, 0.61 * 400.0)
 
 
-def test_a_pressure_above_sound_pipes_is_not_believed():
-    row, _, said = group_of([BOX | {VENDORS_PRESSURE: 1.2 * SOUND_MPA}])
+@pytest.mark.parametrize("share", [1.2, 0.995])
+def test_a_pressure_that_so_deep_a_pit_could_not_have_is_not_believed(share):
+    row, _, said = group_of([BOX | {"depth_pct": 78.0, VENDORS_PRESSURE: share * SOUND_MPA}])
     assert row["profile"] == "ratios"
-    assert "above that of sound pipe" in said
+    assert "higher than a pit so deep allows" in said
 
 
 def test_a_pressure_under_the_full_boxs_counts_and_is_queried():
@@ -105,6 +106,30 @@ def test_a_pressure_under_the_full_boxs_counts_and_is_queried():
     _, found_mpa, said = group_of([BOX | {VENDORS_PRESSURE: given_mpa}])
     assert found_mpa == pytest.approx(given_mpa, rel=0.01)
     assert "lower than the whole box" in said
+
+
+def test_a_grave_pressure_that_the_sizes_cannot_give_is_a_query():
+    assert Line({2022: [BOX | {"depth_pct": 20.0, VENDORS_PRESSURE: 6.0}]}).bases == {"3": "query"}
+
+
+@pytest.mark.parametrize("listed_pct", [0.0, 20.0])
+def test_a_profile_that_is_deeper_than_the_listing_meets_the_criteria(listed_pct):
+    line = Line({2022: [on_joint(3, depth_pct=listed_pct)]}, evidence={"stations": stations([0, 85, 0], 20.0)})
+    assert line.bases == {"3": "immediate"}
+    assert "its profile is deeper" in line.said
+
+
+@pytest.mark.parametrize(
+    ("depths_pct", "step_mm"), [([0, 4.8, 0], 200.0), ([0, 60, 0], 8.0)], ids=["in mm", "in inches"]
+)
+def test_a_profile_far_smaller_than_its_anomaly_clears_nothing(depths_pct, step_mm):
+    row, _, said = group_of([BOX], evidence={"stations": stations(depths_pct, step_mm)})
+    assert row["profile"] == "ratios"
+    assert "far shallower or shorter" in said
+
+
+def test_a_cluster_is_more_than_the_one_member_that_is_listed():
+    assert group_of([CLUSTER, MEMBERS[1]])[1] <= group_of([CLUSTER])[1] * 1.001
 
 
 def length_fit(digs):

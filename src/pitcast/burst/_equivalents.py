@@ -10,12 +10,16 @@ from pitcast import notes
 from pitcast._tolerances import USUAL_TOLERANCE_PCT
 from pitcast.arrays import Floats
 from pitcast.burst.models import MODELS, Pipe, folias
+from pitcast.calibration.size_errors import EFFECTIVE_RATIOS
 from pitcast.matching.clusters import LONGEST_ISOLATED_MM
 from pitcast.study.variables import Variables
 
 VENDORS_PRESSURE = "vendor_effective_area_burst_mpa"
 SHAPE = ["pit_depth_share", "pit_length_share", "shoulder_depth_share", "whole_length_share"]
+FILL_OF_CLUSTER = EFFECTIVE_RATIOS["effective_depth"]["cluster"][0]
+"""A stretch's mean depth in the field, over that of the tool's boxes."""
 
+_FILL_OF_PIT = EFFECTIVE_RATIOS["effective_depth"]["isolated"][0]
 _RSTRENG = MODELS["rstreng"]
 _PIT_SHARE = 0.7
 """Of the length at which the deepest pit alone would give the vendor's pressure. It is our assumption, which matters
@@ -25,26 +29,33 @@ _CLEARLY_WEAKER = 1.03
 """Rounded sizes and a grade's two names move a pressure by less than these factors."""
 _FEW = 0.1
 """If more of a run's pressures than this are above sound pipe's, its vendor took another pipe or another method."""
+_SHORTEST_PIT_WALLS = 2.0
+"""A pressure is not believed if the deepest pit would have to be shorter than this."""
+_GRAVE = 0.7
+"""Of sound pipe's pressure. It is about where a line at 72% of SMYS has an immediate condition."""
 _SLENDERNESSES = np.geomspace(1e-4, 1e6, 400)
 
 
 def shapes_of_pressures(records: pd.DataFrame, pipe: Pipe, run: str) -> pd.DataFrame:
     """For one run's rows that have an effective-area pressure, the `SHAPE` to which RSTRENG gives that pressure.
 
-    `pipe` is as the listing gives it, row by row.
+    `pipe` is as the listing gives it, row by row. `is_pressure_unexplained` marks a grave one that no shape reaches.
     """
     given_mpa = records.reindex(columns=[VENDORS_PRESSURE])[VENDORS_PRESSURE].to_numpy(float)
     depth = records["depth_pct"].to_numpy(float) / 100
     length_mm = records["length_mm"].to_numpy(float)
     is_given = (given_mpa > 0) & (depth > 0) & (length_mm > 0)
-    is_too_strong = is_given & (given_mpa > _ROUNDING * _RSTRENG.burst_mpa(pipe, 0 * depth, length_mm))
-    is_used = is_given & ~is_too_strong & (is_too_strong.sum() <= _FEW * is_given.sum())
-    is_too_weak = is_used & (_CLEARLY_WEAKER * given_mpa < _RSTRENG.burst_mpa(pipe, depth, length_mm))
+    sound_mpa = _RSTRENG.burst_mpa(pipe, 0 * depth, length_mm)
+    pit_alone_mpa = _RSTRENG.burst_mpa(pipe, depth, np.minimum(length_mm, _SHORTEST_PIT_WALLS * pipe.wall_mm))
+    is_of_other_pipe = (is_given & (given_mpa > _ROUNDING * sound_mpa)).sum() > _FEW * is_given.sum()
+    is_too_strong = is_given & (given_mpa > np.minimum(_ROUNDING * sound_mpa, _CLEARLY_WEAKER * pit_alone_mpa))
+    is_too_weak = is_given & (_CLEARLY_WEAKER * given_mpa < _RSTRENG.burst_mpa(pipe, depth, length_mm))
+    is_used = is_too_weak | (is_given & ~is_too_strong & ~is_of_other_pipe)
     if is_too_strong.any():
         notes.warn(
             f'Run "{run}", {notes.rows_named(sorted(records["row"][is_too_strong]))}: the vendor\'s effective-area '
-            f"pressure is above that of sound pipe, so {'it is not' if is_used.any() else 'none of this run is'} used. "
-            "Check the diameter, the grade and the wall."
+            "pressure is higher than a pit so deep allows, so "
+            f"{'none of this run is' if is_of_other_pipe else 'it is not'} used. Check the pipe's size and grade."
         )
     if is_too_weak.any():
         notes.warn(
@@ -54,7 +65,10 @@ def shapes_of_pressures(records: pd.DataFrame, pipe: Pipe, run: str) -> pd.DataF
         )
     with np.errstate(divide="ignore", invalid="ignore"):
         shares = _shares(pipe, depth, length_mm, given_mpa)
-    return pd.DataFrame(np.column_stack(shares), records.index, SHAPE)[is_used]
+    deepened_mpa = _RSTRENG.burst_mpa(pipe, shares[0] * depth, length_mm)
+    is_unexplained = (_CLEARLY_WEAKER * given_mpa < deepened_mpa) & (given_mpa < _GRAVE * sound_mpa)
+    shapes = pd.DataFrame(np.column_stack(shares), records.index, SHAPE)
+    return shapes.assign(is_pressure_unexplained=is_unexplained)[is_used]
 
 
 def _shares(pipe: Pipe, depth: Floats, length_mm: Floats, given_mpa: Floats) -> tuple[Floats, ...]:
@@ -89,17 +103,26 @@ def shapes_by_ratios(length_mm: pd.Series, variables: Variables) -> pd.DataFrame
     return pd.DataFrame(dict(zip(SHAPE, shares, strict=True)), length_mm.index)
 
 
-def boxes_of_shapes(rows: pd.DataFrame) -> pd.DataFrame:
+def boxes_of_shapes(rows: pd.DataFrame, from_start: bool = False) -> pd.DataFrame:
     """Two boxes for each row that has a `SHAPE`, under the row's label: the pit, and the shoulders that it lies in.
 
-    Both lie as near to `focus_m` as the row allows, or else in its middle.
+    They lie in the row's middle, or at its start.
     """
     rows = rows.dropna(subset=SHAPE)
-    focus_m = rows.reindex(columns=["focus_m"])["focus_m"].fillna((rows["start_m"] + rows["end_m"]) / 2)
+    whole_m = rows["end_m"] - rows["start_m"]
     parts = []
     for depth, length in (("pit_depth_share", "pit_length_share"), ("shoulder_depth_share", "whole_length_share")):
-        length_m = rows[length] * (rows["end_m"] - rows["start_m"])
-        start_m = np.maximum(np.minimum(focus_m - length_m / 2, rows["end_m"] - length_m), rows["start_m"])
+        length_m = rows[length] * whole_m
+        start_m = rows["start_m"] if from_start else rows["start_m"] + (whole_m - length_m) / 2
         depth_pct = (rows[depth] * rows["depth_pct"]).clip(upper=100)
         parts.append(pd.DataFrame({"start_m": start_m, "end_m": start_m + length_m, "depth_pct": depth_pct}))
     return pd.concat(parts)
+
+
+def fullest_share(length_mm: Floats) -> Floats:
+    """The mean depth that the field finds in a stretch that is listed as a full box, over its greatest.
+
+    As far as one pit reaches it is that of lone pits, and beyond that of clusters (sizing thesis, table 4.1).
+    """
+    pit_share = LONGEST_ISOLATED_MM / np.maximum(length_mm, LONGEST_ISOLATED_MM)
+    return FILL_OF_CLUSTER + pit_share * (_FILL_OF_PIT - FILL_OF_CLUSTER)

@@ -3,10 +3,12 @@
 Strips are a frame of `profile` (whose it is), `start_mm`, `end_mm` and `depth_pct`, in order and without gaps.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
-from pitcast.arrays import best_in_group, expand_ranges
+from pitcast.arrays import Floats, best_in_group, expand_ranges
 from pitcast.burst.models import MODELS, Pipe
 
 _PAIRS_AT_ONCE = 2**20
@@ -37,11 +39,16 @@ def strips_of_stations(stations: pd.DataFrame, owner: str) -> pd.DataFrame:
 
 
 def effective_sizes(
-    strips: pd.DataFrame, diameter_mm: float, wall_mm: pd.Series, model: str = "rstreng"
+    strips: pd.DataFrame,
+    diameter_mm: float,
+    wall_mm: pd.Series,
+    model: str = "rstreng",
+    deepest_pct: Callable[[Floats], Floats] | None = None,
 ) -> pd.DataFrame:
     """By `profile`: the `length_mm` and mean `depth_pct` of its weakest stretch, and the `average_pct` of the whole.
 
-    `wall_mm` is by profile. The weakest stretch is that by `model`, given its mean depth.
+    `wall_mm` is by profile. The weakest stretch is that by `model`, given its mean depth. In that choice a
+    stretch counts as no deeper than `deepest_pct` of its length.
     """
     group, names = pd.factorize(strips["profile"])
     start, end = strips["start_mm"].to_numpy(), strips["end_mm"].to_numpy()
@@ -53,7 +60,8 @@ def effective_sizes(
         first = some[first]
         length_mm = end[last] - start[first]
         depth_pct = ((area[last + 1] - area[first]) / length_mm).clip(0, 100)
-        strength = MODELS[model].burst_mpa(Pipe(diameter_mm, wall[group[first]], 1.0, 1.0), depth_pct / 100, length_mm)
+        judged = (np.minimum(depth_pct, deepest_pct(length_mm)) if deepest_pct else depth_pct) / 100
+        strength = MODELS[model].burst_mpa(Pipe(diameter_mm, wall[group[first]], 1.0, 1.0), judged, length_mm)
         found.append(
             np.stack([group[first], strength, length_mm, depth_pct])[:, best_in_group(group[first], -strength)]
         )

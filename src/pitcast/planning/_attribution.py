@@ -48,4 +48,8 @@ def _moves(joints: pd.Index, risks: _Risks, year: int) -> pd.DataFrame:
             with notes.collect():  # the reliability stage has said it all
                 found.append(what_ifs(some, outlook, conditions, year, risks.seed))
     cases = pd.concat(found)
-    return cases.drop(columns="probability").sub(cases["probability"], axis=0).abs()
+    moves = cases.drop(columns="probability").sub(cases["probability"], axis=0).abs()
+    # Near certainty no doubt moves the chance, and growth would be blamed for what is there today.
+    others = moves[_SOURCES].drop(columns="growth").sum(axis=1)
+    scale = (cases["growth"] / others.where(others > 0)).clip(lower=1).fillna(1.0)
+    return moves.mul(scale, axis=0).assign(growth=moves["growth"])

@@ -13,8 +13,9 @@ from pitcast.matching._records import METAL_LOSS, Trust
 from pitcast.register._depths import with_criteria_depths, with_lengths
 from pitcast.register._groups import groups_of
 from pitcast.register._lengths import with_calibrated_lengths
+from pitcast.register._measured import with_measured
 from pitcast.register._pipe import with_pipe
-from pitcast.register._profiles import measured_boxes, profiles_of, with_vendors_shapes
+from pitcast.register._profiles import profiles_of, with_vendors_shapes
 from pitcast.register._queries import queries
 from pitcast.register._schema import KNOWN, checked
 from pitcast.register._sensors import SensorDepths, with_sensor
@@ -72,11 +73,12 @@ def what_is_known(evidence: Evidence, line: LinePipe, rule: InteractionRule, tru
     records["query"] = queries(records, evidence.newest, diameter_mm)
     rows = records[records["is_current"] | records["query"].notna()]
     rows = rows.assign(governs=rows["is_current"] & rows["cause"].isin(METAL_LOSS))
+    profiled = with_measured(rows, records, evidence.stations, trust.field_scatter_pct)
+    rows = profiled.rows
     members = rows[rows["governs"] & rows["can_fail"]]
     rows = rows.join(groups_of(members, evidence.newest, rule, evidence.size_errors, diameter_mm))
     rows = with_calibrated_lengths(rows, evidence.length_calibration)
-    measured = measured_boxes(records, evidence.stations)
-    rows = rows.join(profiles_of(rows[rows["group"].notna()], measured, evidence.variables))
+    rows = rows.join(profiles_of(rows[rows["group"].notna()], profiled.boxes, evidence.variables))
     register = _with_fates(rows, records, evidence.newest).sort_values(["start_m", "defect", "source", "row"])
     is_read = records["is_last"] | (records["source"] != "field")
     return Known(checked(register, KNOWN), records.loc[is_read, _READINGS])

@@ -15,6 +15,9 @@ def queries(records: pd.DataFrame, newest: str, diameter_mm: float) -> pd.Series
     of_newest = records[(records["source"] == "tool") & (records["run"] == newest)]
     in_field = records[(records["source"] == "field") & records["is_current"] & records["can_fail"]]
     cracked_in_field = in_field[in_field["said_cracked"]]
+    # Members often repeat their cluster's pressure.
+    is_alone = records["is_current"] & records["can_fail"] & records["cluster_row"].isna()
+    too_weak = records[is_alone & records["is_pressure_unexplained"].eq(True)]
     asked = [
         _falls(deep, records),
         _vanished(current[(current["source"] == "tool") & (current["run"] != newest)], of_newest, diameter_mm),
@@ -22,6 +25,7 @@ def queries(records: pd.DataFrame, newest: str, diameter_mm: float) -> pd.Series
         _larger_than_dug(records),
         _growing_though_static(current),
         _same_for(current[current["is_contradicted"]], "The repair on record does not fit the readings"),
+        _same_for(too_weak, "The vendor gives it a far lower burst pressure than its sizes do"),
         _same_for(cracked_in_field, "The crew reports cracking, which pitcast cannot assess"),
         _same_for(
             current[current["said_cracked"] | ~current["cause"].isin((*METAL_LOSS, "dent"))],

@@ -86,8 +86,9 @@ _LENGTH_ERROR = {
     "lead_row": _column("int64", "The row that counts in its place"),
 }
 _PROFILE = {
+    "is_profiled": _column(bool, "Whether it has a measured profile, whose sizes it has where they are greater"),
     "profile": _text(
-        "The evidence for most of its group's profile", "measured", "vendor", "members", "box", "ratios", nullable=True
+        "The evidence for its group's profile", "measured", "vendor", "members", "box", "ratios", nullable=True
     ),
     "weakest_length_mm": _column(float, "Of that profile's weakest stretch, when its pit is 40% deep", nullable=True),
     "weakest_depth_share": _column(float, "That stretch's mean depth, over the group's greatest", nullable=True),

@@ -4,14 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pitcast.arrays import Floats, lognormal
-from pitcast.calibration.size_errors import EFFECTIVE_RATIOS, true_length_mm
+from pitcast.burst._equivalents import FILL_OF_CLUSTER, fullest_share
+from pitcast.calibration.size_errors import true_length_mm
 from pitcast.matching.clusters import LONGEST_ISOLATED_MM
 from pitcast.study.variables import Variables
 
-_FILL_OF_CLUSTER = EFFECTIVE_RATIOS["effective_depth"]["cluster"][0]
-_FILL_OF_BOX = EFFECTIVE_RATIOS["effective_depth"]["isolated"][0]
-"""A stretch's mean depth in the field over that of the tool's boxes. A full box, which is what a lone pit is listed as,
-has the second, and no stretch has more of its deepest pit on average."""
 _FILL_COV = 0.2
 """The published 0.4 holds the tool's depth error, which is in the forecast already. This is our figure for the rest."""
 _FULLEST_BOX = 0.85
@@ -19,11 +16,13 @@ _FULLEST_BOX = 0.85
 _LEAST_SHARE = 1e-3
 
 
-def true_depth_share(share: Floats, evidence: NDArray[np.str_], variables: Variables, score: Floats) -> Floats:
+def true_depth_share(
+    share: Floats, length_mm: Floats, evidence: NDArray[np.str_], variables: Variables, score: Floats
+) -> Floats:
     """A stretch's mean depth over the deepest pit's. A measured one has no error, and the ratios no bias."""
     is_by_ratios = evidence == "ratios"
     box = np.maximum(share, 1)  # a vendor's pressure may have deepened it
-    usual = np.minimum(share * np.where(is_by_ratios, 1.0, _FILL_OF_CLUSTER), _FILL_OF_BOX * box)
+    usual = np.minimum(share * np.where(is_by_ratios, 1.0, FILL_OF_CLUSTER), fullest_share(length_mm) * box)
     cov = np.where(is_by_ratios, max(variables.effective_depth.cov, _FILL_COV), _FILL_COV)
     drawn = np.minimum(usual * lognormal(1.0, cov, score), _FULLEST_BOX * box)
     return np.where(evidence == "measured", share, drawn).clip(min=_LEAST_SHARE)

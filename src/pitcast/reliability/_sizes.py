@@ -20,7 +20,7 @@ def with_sizes(units: pd.DataFrame, outlook: Outlook, conditions: Conditions) ->
         units = units.assign(
             tested_depth_share=_tested_depth_share(units, outlook, pattern, conditions.hydrotest.years)
         )
-    if conditions.uses_best_evidence and (units["profile"] == "measured").any():
+    if "is_profiled" in units and units["is_profiled"].any():
         units = _with_profiles_as_measured(units, outlook.mean_pct[pattern, 0])
     return units
 
@@ -34,8 +34,6 @@ def _tested_depth_share(units: pd.DataFrame, outlook: Outlook, pattern: np.ndarr
 
 
 def _with_profiles_as_measured(units: pd.DataFrame, forecast_pct: np.ndarray) -> pd.DataFrame:
-    """A profile is a share of the reading, but grows with the forecast. What corrects the tool must not move it."""
-    deepest = units.assign(forecast_pct=forecast_pct / units["depth_scale"]).groupby("cluster")
-    scale = deepest["depth_pct"].transform("max") / deepest["forecast_pct"].transform("max").clip(lower=_SHALLOWEST_PCT)
-    scale = scale.where((units["profile"] == "measured") & (scale > 0), 1.0)
-    return units.assign(**{name: units[name] * scale for name in ("weakest_depth_share", "deep_depth_share")})
+    """A measured profile grows with the forecast, but starts no shallower than it was measured."""
+    scale = np.maximum(forecast_pct, _SHALLOWEST_PCT) / units["depth_pct"].clip(lower=_SHALLOWEST_PCT)
+    return units.assign(depth_scale=np.fmin(units["depth_scale"], scale.where(units["is_profiled"])))

@@ -201,8 +201,8 @@ class Conditions:
             np.where(evidence == "measured", *pair) for pair in zip(reported, lengths, strict=True)
         )
         weakest_share, deep_share = (
-            true_depth_share(clusters[column].to_numpy()[:, None], evidence, self.variables, scores["depth_share"])
-            for column in ("weakest_depth_share", "deep_depth_share")
+            true_depth_share(clusters[name].to_numpy()[:, None], mm, evidence, self.variables, scores["depth_share"])
+            for name, mm in zip(("weakest_depth_share", "deep_depth_share"), reported[1:], strict=True)
         )
         sizes = {
             "length_mm": whole_mm,

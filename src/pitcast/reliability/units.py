@@ -10,7 +10,7 @@ from pitcast.register._profiles import STRETCHES
 
 CLOSE_UNITS, CLOSE_SHARE = 1500, 0.02
 """The worst joints of a line, up to this many units and this share more, get all points. The rest get an eighth."""
-_OF_PROFILE = ["is_length_calibrated", "profile", *STRETCHES]
+_OF_PROFILE = ["is_length_calibrated", "is_profiled", "profile", *STRETCHES]
 
 
 def failure_units(

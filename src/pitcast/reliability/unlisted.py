@@ -38,8 +38,8 @@ def risk_of_all_pits(
         depth_scale=1.0,
         is_close=True,
         lengthens=True,
+        is_profiled=False,
     )
-    stand_ins = stand_ins.replace({"profile": {"measured": "members"}})
     with notes.collect():  # the listed pits have said it all
         own = segment_risk(stand_ins, unlisted.outlook, conditions, seed)
     log_unlisted = own.survival["log_corrosion"] * unlisted.count / _STAND_INS

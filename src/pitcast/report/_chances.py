@@ -30,10 +30,11 @@ class ChanceAccount:
 
     @property
     def doubtful_joints(self) -> list[str]:
-        """The likeliest of those whose chance of not holding the pressure is over the target for a year's bursts."""
+        """Those whose chance of not holding the pressure is over the target for a year's bursts."""
         rows = self.results.some("reliability", level=["joint"], mode=["any"], year=[0])
         rows = rows[rows["from_corrosion"] > self.results.study.targets.burst]
-        return rows.nlargest(_JOINTS_NAMED, "from_corrosion")["id"].tolist()
+        names = rows.nlargest(_JOINTS_NAMED, "from_corrosion")["id"].tolist()
+        return names if len(rows) == len(names) else [*names, f"and {len(rows) - len(names):,} more"]
 
     @property
     def is_hydrotest_counted(self) -> bool:

@@ -63,7 +63,7 @@ class Evidence:
 
     def _mean_of(self, values: Floats) -> Floats:
         """Over the second axis, which has one value or one for each class."""
-        return np.average(values, axis=1, weights=np.diff(self.edges) if values.shape[1] > 1 else None)
+        return np.tensordot(values, np.diff(self.edges), (1, 0)) if values.shape[1] > 1 else values[:, 0]
 
     @property
     def rates(self) -> Floats:
