@@ -63,7 +63,7 @@ def rows():
     )
     for scatter in (0.0, 6.0):
         whole, due = sound_line(scatter)
-        ours = "{} digs; chance of not holding today {probability:.2f}, of which {from_corrosion:.3f} is from corrosion"
+        ours = "{} digs; the chance of not holding today is {probability:.0e}"
         what = f"10,000 pits that stay 10% deep on 4,000 joints at 72% of SMYS, read with a scatter of {scatter:g}%"
         yield what, "simulated", "no dig", ours.format(len(due), **whole.iloc[0])
     for pressure_mpa in (4.5, 3.6):

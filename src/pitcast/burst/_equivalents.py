@@ -96,10 +96,13 @@ def _length_alone_mm(pipe: Pipe, depth: Floats, burst_mpa: Floats) -> Floats:
 
 
 def shapes_by_ratios(length_mm: pd.Series, variables: Variables) -> pd.DataFrame:
-    """A row is its box as far as one pit can reach. What lies beyond takes the mean profile ratios."""
+    """A row is its box as far as one pit can reach. What lies beyond takes the mean profile ratios.
+
+    Those are field figures, so they are turned into the boxes that a tool would draw.
+    """
     pit_share = (LONGEST_ISOLATED_MM / length_mm).clip(upper=1)
     whole_share = pit_share + variables.effective_length.mean * (1 - pit_share)
-    shares = (1.0, pit_share, variables.effective_depth.mean, whole_share)
+    shares = (1.0, pit_share, min(variables.effective_depth.mean / FILL_OF_CLUSTER, 1.0), whole_share)
     return pd.DataFrame(dict(zip(SHAPE, shares, strict=True)), length_mm.index)
 
 

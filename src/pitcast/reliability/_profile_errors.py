@@ -19,11 +19,10 @@ _LEAST_SHARE = 1e-3
 def true_depth_share(
     share: Floats, length_mm: Floats, evidence: NDArray[np.str_], variables: Variables, score: Floats
 ) -> Floats:
-    """A stretch's mean depth over the deepest pit's. A measured one has no error, and the ratios no bias."""
-    is_by_ratios = evidence == "ratios"
+    """A stretch's mean depth over the deepest pit's. A measured one has no error."""
     box = np.maximum(share, 1)  # a vendor's pressure may have deepened it
-    usual = np.minimum(share * np.where(is_by_ratios, 1.0, FILL_OF_CLUSTER), fullest_share(length_mm) * box)
-    cov = np.where(is_by_ratios, max(variables.effective_depth.cov, _FILL_COV), _FILL_COV)
+    usual = np.minimum(share * FILL_OF_CLUSTER, fullest_share(length_mm) * box)
+    cov = np.where(evidence == "ratios", max(variables.effective_depth.cov, _FILL_COV), _FILL_COV)
     drawn = np.minimum(usual * lognormal(1.0, cov, score), _FULLEST_BOX * box)
     return np.where(evidence == "measured", share, drawn).clip(min=_LEAST_SHARE)
 
