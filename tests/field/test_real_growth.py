@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,6 +17,7 @@ from pitcast.units import years_between
 from tests.field.test_real_matching import dense_surveys
 from tests.growth.awkward import joint_chances
 from tests.lines import REAL_DIAMETER_MM, calibrated, matched, real_surveys
+from tests.register.chain import Line
 
 
 @pytest.mark.slow
@@ -88,3 +91,10 @@ def test_the_deep_joints_of_the_newest_run_are_foreseen_from_the_two_before(fiel
     assert counts["found"].tolist() == [26, 9, 2, 0]
     assert counts["expected"].between(counts["found"] / 3 - 1, 2.5 * counts["found"] + 1).all()
     assert counts["found"].between(counts["q05"], counts["q95"]).all()
+
+
+@pytest.mark.slow
+def test_a_deep_pit_in_the_silent_stretch_is_dug_at_once_by_the_two_earlier_runs_too(field_data):
+    runs = {survey.name: survey for survey in real_surveys(field_data)[:2]}
+    with patch("tests.register.chain.DIAMETER_MM", REAL_DIAMETER_MM):
+        assert Line(runs, grade="X65", pressure_mpa=7.07).bases["1570"] == "immediate"
