@@ -122,7 +122,9 @@ def test_the_first_five_digs_are_severe_and_unrepaired_by_the_sheets_own_rows(ta
     deepest = rows["Metal Loss Depth [%]"] + rows.filter(like="Depth Tolerance").iloc[:, 0]
     assert (is_weak | (deepest > 80)).all()
     assert not rows["Comments"].fillna("").str.contains("repaired", case=False).any()
-    assert not is_under(sheet, "sleeve|recoat|wrap|repair")[rows.index].any()
+    is_marked = is_under(sheet, "sleeve|recoat|wrap|repair")[rows.index].to_numpy()
+    assert not is_under(sheet, "sleeve|wrap")[rows.index].any()
+    assert first["reason"][is_marked].str.contains("recoated, which adds no strength").all()
 
 
 def is_under(sheet, words):

@@ -72,7 +72,8 @@ def test_a_mistake_gives_one_message_and_leaves_the_results(study, file, old, ne
     before = snapshot(study.parent / "results")
     with edited(study.parent / file, old, new):
         done = pitcast("run", study, succeeds=False)
-    (message,) = (done.stdout + done.stderr).splitlines()
+    # A question's samples and answer are indented under it.
+    (message,) = [line for line in (done.stdout + done.stderr).splitlines() if not line.startswith(" ")]
     assert all(part in message for part in named), message
     assert snapshot(study.parent / "results") == before
 
