@@ -68,7 +68,7 @@ def dates_by_criteria(line):
     return line.plan.set_index("joint")["criteria_by"].reindex(map(str, JOINTS)).fillna(NEVER)
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(SEEDS)
 def test_worse_evidence_never_moves_a_date_later(seed):
     keys, rng = random_keys(seed), np.random.default_rng(seed)

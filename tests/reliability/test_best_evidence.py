@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from pitcast.burst.assessment import LinePipe
@@ -140,20 +140,16 @@ def chances_of_listing(records):
 
 
 @pytest.mark.slow
-@settings(max_examples=15, phases=[Phase.generate])
-@given(
-    st.floats(15, 75),
-    st.floats(10, 600),
-    st.sampled_from(["depth_pct", "length_mm"]),
-    st.floats(1.02, 1.3),
-    st.booleans(),
-)
-def test_a_deeper_or_longer_row_is_never_safer(depth_pct, length_mm, size, factor, has_neighbour):
-    """Two stretches stand for a profile, and a change of them can move a group's chance by a few hundredths of it."""
-    pit = on_joint(3, depth_pct=depth_pct, length_mm=length_mm)
-    others = [on_joint(3, 3.94, depth_pct=35.0, length_mm=40.0)] * has_neighbour
-    before, after = (chances_of_listing([*others, each]) for each in (pit, pit | {size: pit[size] * factor}))
-    assert (after["probability"] >= 0.9 * before["probability"] - 1e-9).all()
+@pytest.mark.parametrize("size", ["depth_pct", "length_mm"])
+@pytest.mark.parametrize("has_neighbour", [False, True])
+def test_a_deeper_or_longer_row_is_never_safer(size, has_neighbour):
+    """Two stretches stand for a group's profile, and a change of them can take up to a tenth off its chance."""
+    rng, joints = np.random.default_rng(1), range(1, 13)
+    pits = [on_joint(joint, depth_pct=rng.uniform(15, 75), length_mm=np.exp(rng.uniform(2.5, 6.5))) for joint in joints]
+    larger = [pit | {size: pit[size] * rng.uniform(1.02, 1.3)} for pit in pits]
+    others = [on_joint(joint, 3.94, depth_pct=35.0, length_mm=40.0) for joint in joints] if has_neighbour else []
+    before, after = (chances_of_listing([*others, *each])["probability"] for each in (pits, larger))
+    assert (after >= (0.9 if has_neighbour else 0.999) * before - 1e-9).all()
 
 
 @pytest.mark.slow

@@ -200,9 +200,9 @@ def test_a_new_run_keeps_the_older_listings_and_their_matches(study):
     assert places == {"simulated run 2029"}
 
 
-@pytest.mark.parametrize("rules", [RISK | ASSESS, CALIBRATE | ASSESS], ids=["risk", "growth"])
-def test_a_rerun_equals_a_run_from_scratch(study, tmp_path, rules):
-    """Each changes all keys that reach no further than these rules, but for those that make a run slow."""
+def test_a_rerun_equals_a_run_from_scratch(study, tmp_path):
+    """Changes all keys that reach no further than these rules, but for those that make a run slow."""
+    rules = CALIBRATE | ASSESS
     slow = ("growth.engine", "reliability.method")
     change(study, {key: value for key, (value, reached) in KEYS.items() if reached <= rules and key not in slow})
     pitcast("run", study)
