@@ -8,8 +8,9 @@ from pitcast.errors import InputError
 from pitcast.intake.readers.listing import read_listing
 from tests.intake.forms import CHOICES, Form, differences, forms, write
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
+
 @settings(max_examples=150)
 @given(forms)
 @example(Form(container="xlsx", numbers="1234,5", units_in="cell", welds="sheet", pipe_data="welds", order=16))

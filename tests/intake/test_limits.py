@@ -9,6 +9,8 @@ import pytest
 from pitcast.intake.files import limits
 from tests.commands import call
 
+pytestmark = pytest.mark.slow
+
 READ = """
 import resource, sys
 from pitcast.errors import InputError

@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 from pitcast.intake.columns._questions import Question
 from tests.intake import clean
 
+pytestmark = pytest.mark.slow
+
 
 def like(column, spread, digits=0, shift=0):
     """Another account of the same quantity."""

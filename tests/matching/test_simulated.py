@@ -11,6 +11,8 @@ from pitcast.simulate.scenario import Scenario
 from pitcast.simulate.scoring import match_scores
 from tests.lines import matched, tools
 
+pytestmark = pytest.mark.slow
+
 
 def line_with_a_reversed_run(**settings):
     first, middle, last = tools(digs=100, missed_weld_rate=0.02, slips=4)

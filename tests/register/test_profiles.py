@@ -13,6 +13,8 @@ from pitcast.burst.assessment import LinePipe, assess
 from tests.matching.listings import survey
 from tests.register.chain import DIAMETER_MM, Line, on_joint
 
+pytestmark = pytest.mark.slow
+
 WALL_MM, SMYS_MPA = 8.0, 414.0
 SOUND_MPA = 2 * WALL_MM * (SMYS_MPA + 68.95) / DIAMETER_MM
 
@@ -51,7 +53,6 @@ MEMBERS = [
 ]
 
 
-@pytest.mark.slow
 @given(st.floats(0.1, 0.95), st.floats(15, 2500), st.floats(0.02, 1))
 def test_any_pressure_that_a_box_could_have_is_reproduced(depth, length_mm, share):
     strongest_mpa = rstreng_mpa(depth, min(length_mm, 2 * WALL_MM))

@@ -14,6 +14,8 @@ from pitcast.register._sensors import SensorDepths
 from tests.matching.listings import WELDS_M, survey
 from tests.register.chain import Line, on_joint, over
 
+pytestmark = pytest.mark.slow
+
 IMMEDIATE, QUERY, NOTHING = {"3": "immediate"}, {"3": "query"}, {}
 
 
@@ -290,7 +292,6 @@ CASES = {
 }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_the_joint_is_planned_unless_evidence_clears_it(case):
     runs, keys, bases = CASES[case]
@@ -318,7 +319,6 @@ def test_a_depth_in_millimetres_is_a_greater_share_of_the_thinner_wall_that_an_o
     assert line.plan["depth_pct"].tolist() == [pytest.approx(75)]
 
 
-@pytest.mark.slow
 def test_growth_brings_a_joint_due_and_then_makes_it_immediate():
     """60% with its tolerance is 70%, which at 4% a year passes 80% in two and a half years: 913 days."""
     waiting = Line({2022: [pit(60)]}, rate_pct=4.0)

@@ -19,6 +19,8 @@ from tests.register.chain import Line, on_joint
 from tests.reliability import brute_force
 from tests.reliability.brute_force import DIAMETER, SMYS, UNITS, WALL, YEARS, _gumbel, _lognormal, estimated, model_of
 
+pytestmark = pytest.mark.slow
+
 TRIALS = 200_000
 
 
@@ -139,7 +141,6 @@ def chances_of_listing(records):
     return segment_risk(units, outlook, conditions, 1).joints.query("mode == 'any'")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("size", ["depth_pct", "length_mm"])
 @pytest.mark.parametrize("has_neighbour", [False, True])
 def test_a_deeper_or_longer_row_is_never_safer(size, has_neighbour):
@@ -152,7 +153,6 @@ def test_a_deeper_or_longer_row_is_never_safer(size, has_neighbour):
     assert (after >= (0.9 if has_neighbour else 0.999) * before - 1e-9).all()
 
 
-@pytest.mark.slow
 def test_a_pit_does_not_become_safer_where_it_gets_too_long_to_be_one():
     chances = [
         chances_of_listing([on_joint(3, depth_pct=60.0, length_mm=mm)])["probability"] for mm in (86.0, 88.0, 120.0)
