@@ -9,7 +9,7 @@ import pandas as pd
 from pitcast import notes
 from pitcast._tolerances import USUAL_TOLERANCE_PCT
 from pitcast.arrays import Floats
-from pitcast.burst.models import MODELS, Pipe, folias
+from pitcast.burst.models import MODELS, Pipe, _sound_mpa, folias
 from pitcast.calibration.size_errors import EFFECTIVE_RATIOS
 from pitcast.matching.clusters import LONGEST_ISOLATED_MM
 from pitcast.study.variables import Variables
@@ -45,7 +45,7 @@ def shapes_of_pressures(records: pd.DataFrame, pipe: Pipe, run: str) -> pd.DataF
     depth = records["depth_pct"].to_numpy(float) / 100
     length_mm = records["length_mm"].to_numpy(float)
     is_given = (given_mpa > 0) & (depth > 0) & (length_mm > 0)
-    sound_mpa = _RSTRENG.burst_mpa(pipe, 0 * depth, length_mm)
+    sound_mpa = _sound_mpa(_RSTRENG, pipe)
     pit_alone_mpa = _RSTRENG.burst_mpa(pipe, depth, np.minimum(length_mm, _SHORTEST_PIT_WALLS * pipe.wall_mm))
     is_of_other_pipe = (is_given & (given_mpa > _ROUNDING * sound_mpa)).sum() > _FEW * is_given.sum()
     is_too_strong = is_given & (given_mpa > np.minimum(_ROUNDING * sound_mpa, _CLEARLY_WEAKER * pit_alone_mpa))
@@ -89,7 +89,7 @@ def _shares(pipe: Pipe, depth: Floats, length_mm: Floats, given_mpa: Floats) -> 
 
 def _length_alone_mm(pipe: Pipe, depth: Floats, burst_mpa: Floats) -> Floats:
     """The length at which an even depth bursts at this pressure: RSTRENG's formula, solved for its bulging factor."""
-    remaining = np.minimum(burst_mpa / _RSTRENG.burst_mpa(pipe, 0 * depth, 0 * depth), 1.0)
+    remaining = np.minimum(burst_mpa / _sound_mpa(_RSTRENG, pipe), 1.0)
     bulging = remaining * depth / (remaining + depth - 1)
     slenderness = np.interp(bulging, folias(_SLENDERNESSES), _SLENDERNESSES)
     return np.sqrt(slenderness * pipe.diameter_mm * pipe.wall_mm)

@@ -121,6 +121,12 @@ MODELS: dict[str, BurstModel] = {
 }
 
 
+def _sound_mpa(model: BurstModel, pipe: Pipe) -> Floats:
+    """With no metal lost."""
+    nothing = np.zeros_like(pipe.wall_mm)
+    return model.burst_mpa(pipe, nothing, nothing)
+
+
 def safe_mpa(model: str, pipe: Pipe, burst_mpa: Floats, design_factor: float) -> Floats:
     """The original B31G caps it at the design pressure."""
     return design_factor * (np.minimum(burst_mpa, pipe.pressure_at(pipe.yield_mpa)) if model == "b31g" else burst_mpa)

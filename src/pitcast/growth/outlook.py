@@ -35,6 +35,9 @@ class Outlook:
         mean_pct = (LEVELS_PCT[0] + np.trapezoid(deeper, LEVELS_PCT, axis=2)).clip(max=100)
         return cls(defect, pattern_of, scores, mean_pct, 0.0)
 
+    def _patterns_of(self, defects: pd.Series | Ints) -> Ints:
+        return self.pattern_of[pd.Index(self.defect).get_indexer(defects)]
+
     def quantile_pct(self, probability: float) -> Floats:
         target = np.float32(-ndtri(probability))
         above = (self.scores > target).sum(axis=2, keepdims=True)

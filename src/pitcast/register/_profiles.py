@@ -23,6 +23,7 @@ _PEAKS_PCT = {"weakest": 40.0, "deep": 85.0}
 """A profile's weakest stretch shortens as it deepens, so it is found with the deepest pit at these two depths. Were it
 found at the reading, a deeper reading could drop the long stretch and so lower the chance of a burst."""
 _STEPS_MM = (130.0, 190.0, 280.0, 420.0, 630.0)
+"""Each is half as long again as the last, from the longest pit on."""
 _FILLED = 0.8
 """Of a cluster's length. Members that span less are not all of it."""
 _ANY_DEPTH_PCT = 50.0

@@ -15,7 +15,7 @@ _SHALLOWEST_PCT = 1.0
 
 
 def with_sizes(units: pd.DataFrame, outlook: Outlook, conditions: Conditions) -> pd.DataFrame:
-    pattern = outlook.pattern_of[pd.Index(outlook.defect).get_indexer(units["defect"])]
+    pattern = outlook._patterns_of(units["defect"])
     if conditions.hydrotest:
         units = units.assign(
             tested_depth_share=_tested_depth_share(units, outlook, pattern, conditions.hydrotest.years)

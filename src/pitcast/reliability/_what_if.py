@@ -50,7 +50,7 @@ def _in_one_step(
 ) -> tuple[Outlook, Conditions]:
     """Sizes never shrink, so the years between do not matter: time is counted in steps of `year`."""
     defects = units["defect"].unique()
-    pattern = outlook.pattern_of[pd.Index(outlook.defect).get_indexer(defects)]
+    pattern = outlook._patterns_of(defects)
     scores = outlook.scores[pattern][:, [0, year]]
     mean_pct = outlook.mean_pct[pattern][:, [0, year]]
     test = conditions.hydrotest

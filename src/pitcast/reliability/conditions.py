@@ -136,10 +136,6 @@ class Conditions:
             return ModelError(tested)
         return ModelError(tested, ratio_at(of_sound_pipe(self.model_error), score).astype(score.dtype))
 
-    def _intact_mpa(self, pipe: Pipe) -> Floats:
-        nothing = np.zeros_like(pipe.wall_mm)
-        return self.model.burst_mpa(pipe, nothing, nothing)
-
     def joint_share(self, variable: str) -> float:
         """The part of a flaw variable's variance that the clusters of a joint have in common."""
         return self.settings.size_correlation if variable in ("length", "depth_share") else 0.0

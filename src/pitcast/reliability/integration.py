@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from pitcast.arrays import Floats, Ints
-from pitcast.burst.models import rupture_mpa
+from pitcast.burst.models import _sound_mpa, rupture_mpa
 from pitcast.growth.outlook import LEVELS_PCT
 from pitcast.reliability.block import Block, Failures, bounds_of
 from pitcast.reliability.competing import CERTAIN, GRID_STEP_PCT, first_failures
@@ -20,6 +20,7 @@ _ROUGH_YEARS = (1, 2, 3, 7, 12, 17)
 """Mild joints are worked out in these and every fifth year. Failures are spread evenly between, so a little early."""
 _NEVER_PCT = 400.0
 _NO_LIMIT_PCT = -1.0
+"""A negligible depth that every critical depth is past, so that all failures count."""
 _LENGTH_SHARES = {ROUGH: np.ones(1), CLOSE: np.array([0.99, 0.01])}
 """A rare burst often takes a flaw far longer than reported, so each point tries the longest hundredth too."""
 
@@ -66,7 +67,7 @@ def integrate(block: Block) -> Failures:
     pressure = ratio_at(conditions.variables.pressure, points.pressure_score).repeat(count)
     pressure_mpa = (conditions.pressure_mpa * pressure).astype(np.float32)
 
-    intact_mpa = conditions._intact_mpa(pipe)
+    intact_mpa = _sound_mpa(conditions.model, pipe)
 
     def critical_pct(year: float, predicted_mpa: Floats) -> Floats:
         """The depth of the deepest pit at which the model predicts this pressure."""
@@ -116,7 +117,7 @@ def integrate(block: Block) -> Failures:
         negligible_pct=_NO_LIMIT_PCT if negligible_pct is None else negligible_pct,
     )
     if negligible_pct is not None:
-        # At the points left out, corrosion still bursts the pipe once it is no longer negligible.
+        # At the points left out, corrosion still bursts the pipe once it is past the negligible depth.
         is_left_out = np.minimum.reduceat(bursts_pct.min(axis=(0, 3)), bounds_of(group)[:-1]) <= negligible_pct
         floored_pct = np.maximum(bursts_pct, np.float32(negligible_pct))
         rest, _, rest_parts = failures_of(

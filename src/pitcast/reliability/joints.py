@@ -50,7 +50,7 @@ def _risk_of_sized(
 ) -> SegmentRisk:
     points, years = Points.draw(seed), outlook.scores.shape[1]
     units = units.sort_values(["is_close", *CLUSTER, "defect"]).reset_index(drop=True)
-    pattern = outlook.pattern_of[pd.Index(outlook.defect).get_indexer(units["defect"])]
+    pattern = outlook._patterns_of(units["defect"])
     place = units.index.to_series().groupby(units["joint"]).transform("first") // _UNITS_AT_ONCE
     survival = np.zeros((2, len(points.weight), years, len(MODES)))
     estimates, parts, held = [np.empty((3, 0, years, len(MODES)))], [np.empty((0, years))], [np.empty(0)]

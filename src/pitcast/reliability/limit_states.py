@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pitcast.arrays import SCORES, Flags, Floats, Ints, at_score
-from pitcast.burst.models import Pipe, rupture_mpa
+from pitcast.burst.models import Pipe, _sound_mpa, rupture_mpa
 from pitcast.growth.outlook import LEVELS_PCT
 from pitcast.reliability._model_error import ModelError
 from pitcast.reliability.block import Block, bounds_of
@@ -95,7 +95,7 @@ class State:
 
     @cached_property
     def _intact_mpa(self) -> Floats:
-        return self.joint.conditions._intact_mpa(self.pipe)
+        return _sound_mpa(self.joint.conditions.model, self.pipe)
 
     def _counts(self, year: int) -> Flags:
         """Whether a unit's failure by that year is one from corrosion."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pitcast.arrays import Floats
-from pitcast.burst.models import MODELS, Pipe
+from pitcast.burst.models import MODELS, Pipe, _sound_mpa
 from pitcast.burst.profiles import effective_sizes, strips_of_boxes
 from pitcast.matching._boxes import near_pairs
 from pitcast.matching.clusters import components
@@ -36,7 +36,7 @@ def true_failures(line: SimulatedLine, pressure_mpa: float, years: int, model: s
     wall_mm = scenario.wall_mm * rng.normal(*_WALL, joints)
     tensile_mpa = STRENGTHS_MPA[scenario.grade][1] * rng.normal(*_TENSILE, joints)
     steel = Pipe(scenario.diameter_mm, wall_mm, np.nan, tensile_mpa)
-    sound_mpa = MODELS[model].burst_mpa(steel, np.zeros(joints), np.zeros(joints))
+    sound_mpa = _sound_mpa(MODELS[model], steel)
     sound_mpa *= rng.lognormal(0, _SOUND_SCATTER, joints)
     harm = rng.lognormal(0, _LOSS_SCATTER, joints)
     states = []
@@ -64,11 +64,9 @@ def _remaining_strength(line: SimulatedLine, year: int, wall_mm: Floats, model: 
     sizes = effective_sizes(strips_of_boxes(_parabolas(pits), "patch"), diameter_mm, walls_mm, model)
     pipe = Pipe(diameter_mm, walls_mm[sizes.index].to_numpy(), 1.0, 1.0)
     depth = sizes["depth_pct"].to_numpy() / 100
-    corroded, sound = (
-        MODELS[model].burst_mpa(pipe, each, sizes["length_mm"].to_numpy()) for each in (depth, 0 * depth)
-    )
+    corroded_mpa = MODELS[model].burst_mpa(pipe, depth, sizes["length_mm"].to_numpy())
     remaining = np.ones(len(wall_mm))
-    np.minimum.at(remaining, joint[sizes.index].to_numpy(), corroded / sound)
+    np.minimum.at(remaining, joint[sizes.index].to_numpy(), corroded_mpa / _sound_mpa(MODELS[model], pipe))
     return remaining
 
 

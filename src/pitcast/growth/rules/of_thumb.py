@@ -179,8 +179,9 @@ def forecast_by_rule(
     patterns, pattern_of = np.unique(keys, axis=0, return_inverse=True)
     (depth_pct, since, stop, scatter), rates = patterns.T[:4, :, None], patterns[:, 4:]
     deeper = np.empty((len(patterns), horizon + 1, len(LEVELS_PCT)), dtype=np.float32)
+    usual = evidence._mean_of(rates)[:, None]
     for year in range(horizon + 1):
-        elapsed, usual = (np.minimum(year, stop) - since).clip(min=0), evidence._mean_of(rates)[:, None]
+        elapsed = (np.minimum(year, stop) - since).clip(min=0)
         # The random linear model draws each year's rate afresh (eq. 3.32), so its spread grows as the root of time.
         grown = usual * elapsed + (rates - usual) * (np.sqrt(elapsed) if rule == "random_linear" else elapsed)
         deeper[:, year] = evidence._mean_of(ndtr(((depth_pct + grown)[..., None] - LEVELS_PCT) / scatter[..., None]))
