@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from pitcast import notes
 from pitcast.report.results import LineResults
 
 _OWED_TO = {
@@ -33,8 +34,11 @@ class ChanceAccount:
         """Those whose chance of not holding the pressure is over the target for a year's bursts."""
         rows = self.results.some("reliability", level=["joint"], mode=["any"], year=[0])
         rows = rows[rows["from_corrosion"] > self.results.study.targets.burst]
-        names = rows.nlargest(_JOINTS_NAMED, "from_corrosion")["id"].tolist()
-        return names if len(rows) == len(names) else [*names, f"and {len(rows) - len(names):,} more"]
+        return rows.sort_values("from_corrosion", ascending=False, kind="stable")["id"].tolist()
+
+    @staticmethod
+    def named(joints: list[str]) -> str:
+        return f"{'joint' if len(joints) == 1 else 'joints'} {notes.listed(joints, _JOINTS_NAMED)}"
 
     @property
     def is_hydrotest_counted(self) -> bool:
