@@ -18,6 +18,8 @@ _MOVED_INTO = {
     "thickness verdicts wastage",
     "pitcast.growth.defects": "fit forecast gamma_process guiding likelihood linear paths power_law prior reference "
     "reference_model",
+    "pitcast.report.charts": "dense_figures drawing evidence_figures figures joint_views readings_figures",
+    "pitcast.report.exports": "field workbook",
     "pitcast.growth.rules": "rate_statistics",
     "pitcast.growth.sensors": "similarity",
 }

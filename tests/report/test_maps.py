@@ -14,7 +14,7 @@ from pyogrio import raw
 from pitcast import notes
 from pitcast.matching._route import Route, points_of
 from pitcast.planning._changes import plan_changes
-from pitcast.report._maps import as_geojson, as_kml
+from pitcast.report.exports._maps import as_geojson, as_kml
 from tests.matching.listings import WELDS_M, survey
 
 pytestmark = pytest.mark.slow

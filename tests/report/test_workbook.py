@@ -2,8 +2,8 @@ from datetime import date
 
 import pandas as pd
 
-from pitcast.report import workbook
 from pitcast.report.display import Units
+from pitcast.report.exports import workbook
 
 
 def test_a_table_past_the_row_limit_goes_on_over_more_sheets(tmp_path, monkeypatch):

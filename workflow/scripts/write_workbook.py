@@ -2,9 +2,9 @@ from pathlib import Path
 
 from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.shown import line_results
-from pitcast.report._maps import as_geojson, as_kml
-from pitcast.report.field import write_field_form
-from pitcast.report.workbook import write_workbook
+from pitcast.report.exports._maps import as_geojson, as_kml
+from pitcast.report.exports.field import write_field_form
+from pitcast.report.exports.workbook import write_workbook
 from pitcast.tables import write_table, write_text
 
 given, output = snakemake.input, snakemake.output

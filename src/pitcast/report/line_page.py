@@ -3,14 +3,14 @@
 from hashlib import sha256
 from typing import Any
 
-from pitcast.report import dense_figures, evidence_figures, figures
 from pitcast.report._chances import ChanceAccount
 from pitcast.report._first_screen import FirstScreen
 from pitcast.report._forecast import ForecastAccount
 from pitcast.report._rules import RulesAccount
-from pitcast.report.drawing import SERIES, as_png
-from pitcast.report.field import MOST_JOINTS, dig_sheets
-from pitcast.report.joint_views import joint_views
+from pitcast.report.charts import dense_figures, evidence_figures, figures
+from pitcast.report.charts.drawing import SERIES, as_png
+from pitcast.report.charts.joint_views import joint_views
+from pitcast.report.exports.field import MOST_JOINTS, dig_sheets
 from pitcast.report.markup import MOST_ROWS, Pages, render
 from pitcast.report.results import LineResults
 

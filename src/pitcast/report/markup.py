@@ -3,7 +3,6 @@
 import base64
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,6 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from pitcast import __version__
 from pitcast.report.display import Units
+from pitcast.report.templates import _FOLDER
 
 MOST_ROWS = 300
 """Of one table; the workbook has the rest."""
@@ -29,7 +29,7 @@ class Pages:
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+        loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     environment.globals |= {"version": __version__, "cells_of": cells_of}
     environment.filters |= {

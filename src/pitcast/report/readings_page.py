@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from pitcast.report import readings_figures
-from pitcast.report.drawing import as_png
+from pitcast.report.charts import readings_figures
+from pitcast.report.charts.drawing import as_png
+from pitcast.report.exports.workbook import write_sheets
 from pitcast.report.markup import Pages, render
 from pitcast.report.results import Results
-from pitcast.report.workbook import write_sheets
 
 _SHEETS = {
     "circuits": ("remaining", "locations", "life", "models", "parameters", "readings"),

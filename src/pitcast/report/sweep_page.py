@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pitcast.planning.comparison import Comparison
-from pitcast.report.drawing import BLUE, INK, ORANGE, SERIES, as_png, year_axis
+from pitcast.report.charts.drawing import BLUE, INK, ORANGE, SERIES, as_png, year_axis
 from pitcast.report.markup import render
 
 _MOST_LINES, _MOST_CURVES = 12, 18

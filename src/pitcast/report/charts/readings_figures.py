@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from pitcast.report.drawing import BLUE, GREY, INK, ORANGE, RED, SERIES, legend_above, year_axis
+from pitcast.report.charts.drawing import BLUE, GREY, INK, ORANGE, RED, SERIES, legend_above, year_axis
 from pitcast.report.results import Results
 from pitcast.units import DAYS_PER_YEAR
 

@@ -2,7 +2,18 @@
 
 from matplotlib.figure import Figure
 
-from pitcast.report.drawing import BLUE, FAINTEST, GREY, INK, ORANGE, RED, SERIES, chance_axis, legend_above, year_axis
+from pitcast.report.charts.drawing import (
+    BLUE,
+    FAINTEST,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    SERIES,
+    chance_axis,
+    legend_above,
+    year_axis,
+)
 from pitcast.report.results import LineResults
 from pitcast.units import MM_PER
 

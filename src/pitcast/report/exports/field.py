@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pitcast.report.exports.workbook import write_sheets
 from pitcast.report.results import LineResults
-from pitcast.report.workbook import write_sheets
 
 MOST_JOINTS = 500
 """Of the plan, from the top."""

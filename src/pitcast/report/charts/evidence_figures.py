@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pitcast.calibration.size_errors import p_id
-from pitcast.report.drawing import BLUE, GREY, INK, ORANGE, RED, SERIES, legend_above
+from pitcast.report.charts.drawing import BLUE, GREY, INK, ORANGE, RED, SERIES, legend_above
 from pitcast.report.results import LineResults
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from pitcast.report.drawing import BLUE, GREY, INK, RED, SERIES, legend_above, year_axis
+from pitcast.report.charts.drawing import BLUE, GREY, INK, RED, SERIES, legend_above, year_axis
 from pitcast.report.results import LineResults
 from pitcast.units import years_between
 

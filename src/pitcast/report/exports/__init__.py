@@ -1,0 +1,1 @@
+"""Files for other programs and for the field: workbooks, forms and maps."""
