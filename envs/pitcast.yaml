@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python=3.11
   - arviz==0.23.4
+  - bokeh==3.9.2
   - filelock
   - h5netcdf==1.8.1
   - h5py==3.16.0

@@ -1,12 +1,11 @@
 """The real three-run line, from `init` to the report, against the vendor's own columns."""
 
-import shutil
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect
 
 from pitcast.growth._deepening import Deepening
 from pitcast.planning._deadlines import Ageing
@@ -14,6 +13,7 @@ from pitcast.planning._line_plan import Ruling, Terms
 from pitcast.register._pressures import CriteriaModel, with_pressures
 from pitcast.study._rules import in_force, usual_rules
 from pitcast.units import MPA_PER
+from tests.browser import opened
 from tests.commands import pitcast
 from tests.register.chain import stated
 
@@ -157,28 +157,19 @@ def test_all_that_is_immediate_by_the_vendors_columns_is_planned_as_such(table, 
 
 
 def test_the_report_works_offline_in_a_browser(folder):
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
-        )
-        page, requests, errors = browser.new_page(), [], []
-        page.on("request", lambda request: requests.append(request.url))
-        page.on("console", lambda message: errors.append(message.text))
-        page.on("pageerror", errors.append)
-        page.goto(address := (folder / "results" / "report.html").as_uri())
+    report = folder / "results" / "report.html"
+    with opened(report) as page:
         plan = page.locator(".table").first
         for _ in range(2):
             plan.get_by_role("button", name="Distance").click()
-        feet = [float(text.replace(",", "")) for text in plan.locator("td:nth-child(7)").all_inner_texts()]
+        feet = [float(text.replace(",", "")) for text in plan.locator("td:nth-child(6)").all_inner_texts()]
         assert len(feet) > 20
         assert feet == sorted(feet, reverse=True)
         plan.get_by_role("searchbox").fill("12160")
         assert plan.locator("tbody tr:visible").count() == 1
-        drawing = page.locator("details", has_text="Joint 12160").locator("svg").first
-        assert not drawing.is_visible()
         plan.get_by_role("link", name="12160").click()
-        assert drawing.is_visible()
-    assert (requests, errors) == ([address], [])
+        expect(page.get_by_role("heading", name="Joint 12160")).to_be_visible()
+    assert report.stat().st_size < 8e6
     assert (folder / "results" / "main" / "figures" / "along_the_line.png").is_file()
 
 

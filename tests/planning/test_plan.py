@@ -72,7 +72,7 @@ def test_the_presets_apply_with_tolerance(change, criteria, days):
 def test_a_joint_is_due_before_the_year_that_passes_its_target():
     found = plan({}, {}, rupture_rates=[[0, 1e-4, 5e-4, 2e-3, 3e-3, 4e-3], [0, *[9e-4] * 5]], today=date(2025, 1, 1))
     assert found[["joint", "dig_by", "overdue"]].to_numpy().tolist() == [["0", date(2024, 2, 29), True]]
-    assert "a burst in year 3 is 0.002" in found["reason"][0]
+    assert "a burst in year 3 is about 1 in 500, over the target of 1 in 1,000" in found["reason"][0]
 
 
 def test_immediate_criteria_come_first_and_then_the_greater_risk():
@@ -88,4 +88,4 @@ def test_a_recoated_anomaly_is_left_out_with_a_warning():
 def test_the_chance_of_not_holding_today_is_no_years_rate_but_a_great_one_is_due_at_once():
     found = plan({}, {}, rupture_rates=[[0.02, *[1e-4] * 5], [0.3, *[0] * 5]])
     assert found[["joint", "dig_by"]].to_numpy().tolist() == [["1", RUN]]
-    assert "not holding the pressure today is 0.3" in found["reason"][0]
+    assert "not holding the pressure today is about 30%" in found["reason"][0]

@@ -38,7 +38,7 @@ def test_bad_lines_are_named_and_do_not_stop_the_good_one(outcome):
     for said in (done.stderr, report):
         assert all(words in said for words in ("garbled failed", "repairs.csv", "lost failed", "nowhere.csv"))
     assert "Traceback" not in done.stderr
-    assert "simulated: joints to dig" in done.stdout
+    assert "joints to dig.\n  The rules require: " in done.stdout
     assert all(words in report for words in ("Dig plan for simulated", "Digs that enter or leave the plan"))
 
 

@@ -207,7 +207,7 @@ def all_notes(wildcards):
 def shown_tables():
     """What the workbook and the line's pages read."""
     outputs = {
-        "link_defects": ("welds", "histories", "boxes", "sightings", "digs", "coverage"),
+        "link_defects": ("welds", "histories", "boxes", "sightings", "digs", "coverage", "pairs", "pipe", "repairs"),
         "divide_line": ("defects", "joints"),
         "calibrate_tools": ("table", "unity", "check", "lengths"),
         "classify_anomalies": ("newest", "errors"),
@@ -217,7 +217,7 @@ def shown_tables():
         "judge_growth": ("backtest", "joint_backtest", "stretches"),
         "assess_anomalies": ("assessment",),
         "roll_up": ("reliability", "life"),
-        "plan_digs": ("plan", "dispositions", "risk", "budget", "inspection", "attribution")
+        "plan_digs": ("plan", "dispositions", "risk", "budget", "inspection", "attribution", "calibration_digs")
         + ("rules", "segments", "pressure_cuts", "referrals", "judgements", "kilometres", "dig_values", "costs"),
     }
     return [made(rule, name) for rule, names in outputs.items() for name in names]

@@ -47,6 +47,8 @@ rule link_defects:
         sightings=f"{WORK}/sightings.parquet",
         records=f"{WORK}/records.parquet",
         pipe=f"{WORK}/pipe.parquet",
+        repairs=f"{WORK}/repairs.parquet",
+        pairs=f"{WORK}/pairs.parquet",
         notes=f"{NOTES}/link_defects.json",
         record=f"{RECORDS}/link_defects.json",
     params:

@@ -9,6 +9,7 @@ rule plan_digs:
         population=grown("population"),
         reliability=made("roll_up", "reliability"),
         shares=made("roll_up", "shares"),
+        calibration=made("calibrate_tools", "posterior"),
         due=if_out_of_date("plan_digs"),
     output:
         plan=f"{LINE}/plan.parquet",
@@ -25,6 +26,7 @@ rule plan_digs:
         kilometres=f"{LINE}/kilometres.parquet",
         dig_values=f"{LINE}/dig_values.parquet",
         costs=f"{LINE}/costs.parquet",
+        calibration_digs=f"{LINE}/calibration_digs.parquet",
         notes=f"{NOTES}/plan_digs.json",
         record=f"{RECORDS}/plan_digs.json",
     params:
@@ -39,6 +41,7 @@ rule plan_digs:
         model=of_study(lambda study: study.burst.criteria_model),
         settings=of_study(lambda study: study.plan.model_dump()),
         newest=of_line(lambda line: line.dates[line.newest]),
+        field_scatter_pct=of_line(lambda line: line.field_scatter_pct),
         seed=seed_for("reliability"),
         made_from=made_from("plan_digs"),
     log:

@@ -34,6 +34,7 @@ rule write_pages:
         shown_tables(),
         listings=made("read_listing", "listing"),
         summaries=made("match_run", "summary", after_first),
+        verdicts=records("matches"),
         notes=all_notes,
         due=if_out_of_date("write_pages"),
     output:

@@ -1,11 +1,14 @@
+from dataclasses import fields
 from datetime import date
 
+from pitcast.calibration._design import ToolDraws
 from pitcast.growth._deepening import Deepening
 from pitcast.growth.outlook import Outlook
 from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.growth_files import read_growth
 from pitcast.jobs.stored import _by_joint, read_together
 from pitcast.planning._attribution import attribute
+from pitcast.planning._calibration_digs import calibration_digs
 from pitcast.planning._consequence import with_consequences
 from pitcast.planning._deadlines import Ageing
 from pitcast.planning._line_plan import Ruling, Terms, decide_line
@@ -15,7 +18,7 @@ from pitcast.register._other_methods import Methods
 from pitcast.reliability.conditions import Conditions
 from pitcast.reliability.units import _boxes_of, with_effective_sizes
 from pitcast.study.settings import Plan
-from pitcast.tables import read_json, read_table, write_table
+from pitcast.tables import read_group, read_json, read_table, write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
 with recorded_job(snakemake, output.notes):
@@ -55,5 +58,10 @@ with recorded_job(snakemake, output.notes):
     policy = Policy(limits, ruling.deadlines.criteria, settings, params.product, newest, ruling.terms.today)
     tables = decide_line(ruling, risks, policy, params.limits[""]["cost_inspection"])
     write_table(attribute(params.line, tables["plan"], risks, settings.period), output.attribution)
+    newest_tool = read_group(given.calibration, "posterior").isel(run=-1)
+    tool = ToolDraws(**{each.name: newest_tool[each.name].to_numpy().ravel() for each in fields(ToolDraws)})
+    tables["calibration_digs"] = calibration_digs(
+        register, tables["plan"], policy.today, tool, params.field_scatter_pct
+    )
     for name, table in tables.items():
         write_table(table, output[name])

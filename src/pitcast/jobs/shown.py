@@ -22,7 +22,7 @@ def line_results(
     ((name, line),) = study.lines.items()
     paths = dict(zip(line.runs, listings, strict=True))
     of_the_whole = pd.DataFrame(warnings_of(name, line, stored_surveys(line, paths)), columns=["level", "message"])
-    noted = pd.concat([of_the_whole.astype("str"), read_notes(notes)], ignore_index=True)
+    noted = pd.concat([of_the_whole.assign(step="check").astype("str"), read_notes(notes)], ignore_index=True)
     return LineResults(study, name, folder, {"matching": read_together(summaries), "notes": noted}, paths)
 
 

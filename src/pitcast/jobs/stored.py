@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -46,7 +47,12 @@ def read_together(paths: Sequence[str]) -> pd.DataFrame:
 
 
 def read_notes(paths: Sequence[str]) -> pd.DataFrame:
-    notes = pd.DataFrame(
-        [note for path in paths for note in read_json(path)], columns=["level", "message"], dtype="str"
-    )
-    return notes.drop_duplicates()
+    """`level`, `message`, and the `step` that gave it."""
+    rows = [note | {"step": _step_of(Path(path))} for path in paths for note in read_json(path)]
+    notes = pd.DataFrame(rows, columns=["level", "message", "step"], dtype="str")
+    return notes.drop_duplicates(["level", "message"])
+
+
+def _step_of(notes_file: Path) -> str:
+    """The file is notes/<rule>.json, or notes/<rule>/<part>.json."""
+    return notes_file.stem if notes_file.parent.name == "notes" else notes_file.parent.name

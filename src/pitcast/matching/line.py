@@ -11,6 +11,7 @@ from pitcast.matching._credit import Stretches
 from pitcast.matching._elevation import with_elevations
 from pitcast.matching._field import add_digs
 from pitcast.matching._frame import NewestFrame
+from pitcast.matching._pairs import matched_pairs
 from pitcast.matching._pipe import pipe_by_joint
 from pitcast.matching._reboxing import could_hide_in_a_box, pits_of_defects, with_covered_pits_joined
 from pitcast.matching._records import Trust, in_newest_frame, tool_records
@@ -49,6 +50,10 @@ class MatchedLine:
     """What each run says of each joint's wall, grade, MAOP and seam."""
     coverage: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The stretches where a run's silence is no evidence."""
+    repairs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The stretches that a listing or the operator says were repaired, whether or not that earns credit."""
+    pairs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The matches, from row to row."""
 
 
 def match_line(
@@ -89,6 +94,8 @@ def match_line(
         records=records,
         pipe=pipe.assign(seam_clock_deg=frame.clock_deg(pipe["run"], pipe["seam_clock_deg"])),
         coverage=coverage,
+        repairs=zones[["start_m", "end_m", "repair", "listed_by"]],
+        pairs=matched_pairs(sightings, links),
     )
 
 

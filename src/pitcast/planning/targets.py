@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from pitcast._in_words import about, against_target
 from pitcast.arrays import Floats
 from pitcast.reliability import MODES
 from pitcast.reliability.rollup import annual_rate
@@ -42,7 +43,7 @@ def passing_targets(reliability: pd.DataFrame, targets: pd.DataFrame, period: in
     due = np.flatnonzero(is_over.any(axis=1))
     words = np.array(list(_WORDS.values()))[mode]
     reasons = [
-        f"Chance of {what} in year {when + 1} is {rate:.3g}, over the target of {limit:g}"
+        f"Chance of {what} in year {when + 1} is {against_target(rate, limit)}"
         for what, when, rate, limit in zip(
             words[due], year[due], rates[each, year, mode][due], limits[each, mode][due], strict=True
         )
@@ -59,7 +60,7 @@ def passing_targets(reliability: pd.DataFrame, targets: pd.DataFrame, period: in
     is_doubted = (today > np.maximum(limits[:, 1], _TOO_LIKELY_TODAY)) & (passed["year"] != 1)
     passed.loc[is_doubted, "year"] = 1.0
     passed.loc[is_doubted, "reason"] = [
-        f"Chance of not holding the pressure today is {chance:.2g}. Confirm the pressure that it has held, or dig"
+        f"Chance of not holding the pressure today is {about(chance)}. Confirm the pressure that it has held, or dig"
         for chance in today[is_doubted]
     ]
     return passed

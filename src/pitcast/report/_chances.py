@@ -1,6 +1,7 @@
 """What the report says about where its probabilities come from."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -56,19 +57,15 @@ class ChanceAccount:
         return pd.DataFrame(
             {
                 "Joint": table["id"].mask(table["level"] == "line", "The line"),
-                f"Chance by year {self.results.period}": table["probability"],
+                f"Chance of failure by year {self.results.period}": table["probability"],
                 **shares,
                 "Narrowed most by": table["narrowed_by"].map(_REMEDIES),
             }
         )
 
-    def of_joint(self, joint: str) -> list[str]:
-        """No sentence for a joint that is not in the plan, or for results that are older than the table."""
-        if not (self.results.folder / "attribution.parquet").is_file():
-            return []
-        sentences = []
-        for row in self.results.some("attribution", level=["joint"], id=[joint]).dropna().to_dict("records"):
-            shares = ", ".join(f"{words.lower()} {row[source]:.0%}" for source, words in _OWED_TO.items())
-            remedy = _REMEDIES[row["narrowed_by"]].capitalize()
-            sentences.append(f"That by year {row['year']} is owed to: {shares}. {remedy} would narrow it most.")
-        return sentences
+
+def owed_in_words(row: Any) -> str:
+    """Of a row of `attribution`."""
+    shares = ", ".join(f"{words.lower()} {getattr(row, source):.0%}" for source, words in _OWED_TO.items())
+    remedy = _REMEDIES[row.narrowed_by].capitalize()
+    return f"That by year {row.year} is owed to: {shares}. {remedy} would narrow it most."

@@ -1,68 +1,78 @@
 """Why a joint is, or is not, in the plan: from the source rows to the date, in words."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
 
+from pitcast._in_words import chance, counted
 from pitcast.geometry import clock_text
-from pitcast.report._chances import ChanceAccount
-from pitcast.report.markup import figure
+from pitcast.report._chances import owed_in_words
+from pitcast.report._joint_evidence import MOST_DEFECTS, JointEvidence
+from pitcast.report.display import Units
 from pitcast.report.results import LineResults
 
-_MOST_DEFECTS = 8
-"""Are told in full, the gravest first."""
-_MOST_ROWS = 6
-"""Of one defect in one run."""
 _CAUSES = {"weld_anomaly": "weld anomaly", "manufacturing": "manufacturing anomaly", "other": "anomaly"}
 
 
 def explanation(results: LineResults, joint: str) -> list[str]:
     """Lines of text."""
-    return _Joint(results, joint).lines()
+    return explanations(results, [joint])[joint]
+
+
+def explanations(results: LineResults, joints: Collection[str]) -> dict[str, list[str]]:
+    teller = _Teller(results, JointEvidence.read(results, joints), results.units)
+    return {joint: teller.of_joint(joint) for joint in joints}
 
 
 @dataclass(frozen=True)
-class _Joint:
+class _Teller:
     results: LineResults
-    name: str
+    known: JointEvidence
+    units: Units
 
-    def amount(self, value: float, suffix: str) -> str:
+    def of_joint(self, joint: str) -> list[str]:
+        lines = [self._title(joint), *self._verdict(joint), *self._pipe(joint), *self._by_the_rules(joint)]
+        for _, rows in groupby(self.known.gravest[joint], lambda row: row.defect):
+            lines += ["", *self._defect(list(rows))]
+        for pipe in self.known.pipe[joint]:
+            if pipe.defects > MOST_DEFECTS:
+                lines += ["", f"The workbook has {counted(pipe.defects - MOST_DEFECTS, 'lesser defect')} besides."]
+        return [*lines, *self._weakest_group(joint), *self._chances(joint)]
+
+    @cached_property
+    def _scales(self) -> dict[str, tuple[str, float, int | None]]:
+        scales = {suffix: self.units.of(suffix) for suffix in ("m", "mm", "mpa")}
+        return {suffix: (unit, factor, self.units.decimals(f"({unit})")) for suffix, (unit, factor) in scales.items()}
+
+    def _amount(self, value: float, suffix: str) -> str:
         """In the user's units."""
-        unit, factor = self.results.units.of(suffix)
-        return f"{figure(float(value * factor), self.results.units.decimals(f'({unit})'))} {unit}"
+        unit, factor, decimals = self._scales[suffix]
+        return "an unknown figure" if pd.isna(value) else f"{value * factor:,.{decimals}f} {unit}"
 
-    def lines(self) -> list[str]:
-        register = self.results.some("register", joint=[self.name])
-        planned = self.results["plan"].query("joint == @self.name")
-        rows = register[register["kind"] != "group"]
-        is_governing = rows["defect"].isin(planned["defect"])
-        gravest = rows.assign(is_governing=is_governing, is_asked=rows["query"].notna()).sort_values(
-            ["is_governing", "is_asked", "can_fail", "depth_pct"], ascending=False, kind="stable"
-        )
-        defects = gravest["defect"].unique()
-        lines = [self._title(), *self._verdict(planned, rows), *self._pipe(rows), *self._by_the_rules()]
-        for defect in defects[:_MOST_DEFECTS]:
-            lines += ["", *self._defect(gravest[gravest["defect"] == defect])]
-        if len(defects) > _MOST_DEFECTS:
-            lines += ["", f"{len(defects) - _MOST_DEFECTS} lesser defects are left to register.parquet."]
-        groups = self.results.some("register", kind=["group"], group=rows["group"].dropna().tolist())
-        return [*lines, *self._weakest_group(groups), *self._chances()]
+    @cached_property
+    def _frame_of_reference(self) -> tuple[str, str]:
+        return self.results.line.newest, str(self.results.today)
 
-    def _title(self) -> str:
-        title = f'Joint {self.name} of line "{self.results.name}"'
-        for place in self.results["joints"].query("joint == @self.name").itertuples():
-            ends = [self.amount(at_m, "m") for at_m in (place.start_m, place.start_m + place.length_m)]
-            title += f", from {ends[0]} to {ends[1]} on run {self.results.line.newest}"
-        return f"{title}. Assessed on {self.results.today}."
+    def _title(self, joint: str) -> str:
+        newest, today = self._frame_of_reference
+        title = f'Joint {joint} of line "{self.results.name}"'
+        for place in self.known.places[joint]:
+            start = self._amount(place.start_m, "m")
+            end = self._amount(place.start_m + place.length_m, "m")
+            title += f", from {start} to {end} on run {newest}"
+        return f"{title}. Assessed on {today}."
 
-    def _verdict(self, planned: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
-        for dig in planned.itertuples():
+    def _verdict(self, joint: str) -> list[str]:
+        for dig in self.known.digs[joint]:
             overdue = " (overdue)" if dig.overdue else ""
             return [f"It is in the plan, at rank {dig.rank}: dig by {dig.dig_by}{overdue}.", f"{dig.reason}."]
-        if rows.empty:
+        if not self.known.pipe[joint]:
             return ["It is not in the plan: no run, dig or sensor shows metal loss or a dent on it."]
-        if not rows["can_fail"].any():
+        if not self.known.pipe[joint][0].can_fail:
             return ["It is not in the plan: all that is known on it has been repaired or removed."]
         horizon = self.results.study.horizon
         return [
@@ -70,78 +80,69 @@ class _Joint:
             f"{horizon} years of the newest run nothing is expected to become immediate or to pass a target."
         ]
 
-    def _pipe(self, rows: pd.DataFrame) -> list[str]:
-        if rows.empty:
-            return []
-        unit, factor = self.results.units.of("mm")
+    def _pipe(self, joint: str) -> list[str]:
+        unit, factor = self.units.of("mm")
         return [
-            f"Wall {rows['wall_mm'].min() * factor:.3g} {unit}, SMYS {self.amount(rows['smys_mpa'].min(), 'mpa')}, "
-            f"operating pressure {self.amount(rows['pressure_mpa'].max(), 'mpa')}, "
-            f"MAOP {self.amount(rows['maop_mpa'].max(), 'mpa')}."
+            f"Wall {pipe.wall_mm * factor:.3g} {unit}, SMYS {self._amount(pipe.smys_mpa, 'mpa')}, "
+            f"operating pressure {self._amount(pipe.pressure_mpa, 'mpa')}, MAOP {self._amount(pipe.maop_mpa, 'mpa')}."
+            for pipe in self.known.pipe[joint]
         ]
 
-    def _by_the_rules(self) -> list[str]:
-        cuts, referred, judged = (
-            self.results.some(table, joint=[self.name]) for table in ("pressure_cuts", "referrals", "judgements")
-        )
+    def _by_the_rules(self, joint: str) -> list[str]:
         lines = [
-            f"Until it is repaired the pressure must be cut. We advise {self.amount(cut.advised_mpa, 'mpa')}."
-            for cut in cuts.head(1).itertuples()
+            "Until it is repaired the pressure must be cut. "
+            f"We advise {self._amount(self.units._rounded_down(cut.advised_mpa), 'mpa')}."
+            for cut in self.known.cuts[joint][:1]
         ]
         lines += [
             f"Row {each.row} of run {each.run} needs an engineer's assessment. {each.why}."
-            for each in referred[referred["accepted"].isna()].head(_MOST_DEFECTS).itertuples()
+            for each in self.known.referrals[joint][:MOST_DEFECTS]
         ]
         return lines + [
             f'Row {each.row} of run {each.run} is marked as {each.mark}: "{each.reason}". {each.outcome}'
-            for each in judged.itertuples()
+            for each in self.known.judgements[joint]
         ]
 
-    def _defect(self, rows: pd.DataFrame) -> list[str]:
-        first = rows.iloc[0]
-        defect = int(first["defect"])
-        what = f"Defect {defect}" if defect > 0 else _CAUSES.get(first["cause"], first["cause"]).capitalize()
-        clock = f", {text} o'clock" if (text := clock_text(first["clock_deg"])) else ""
-        lines = [f"{what}, at {self.amount(first['distance_m'], 'm')}{clock}", *self._sources(defect)]
-        for row in rows.head(_MOST_ROWS).itertuples():
+    def _defect(self, rows: list[Any]) -> list[str]:
+        first = rows[0]
+        what = f"Defect {first.defect}" if first.defect > 0 else _CAUSES.get(first.cause, first.cause).capitalize()
+        clock = f", {text} o'clock" if (text := clock_text(first.clock_deg)) else ""
+        lines = [f"{what}, at {self._amount(first.distance_m, 'm')}{clock}"]
+        lines += [self._reading(read) for read in self.known.readings_by_defect[first.defect]]
+        for row in rows:
             lines += self._assessed(row)
-        if rows["can_fail"].any():
-            for band in self.results._forecast_today([defect]).itertuples():
-                lines.append(
-                    f"  Its true depth today is 90% sure to be {band.depth_q05:.0f}% to {band.depth_q95:.0f}% of wall."
-                )
-        return lines
+        return lines + [
+            f"  Its true depth today is 90% sure to be {band.depth_q05:.0f}% to {band.depth_q95:.0f}% of wall."
+            for band in self.known.bands_by_defect[first.defect]
+        ]
 
-    def _sources(self, defect: int) -> list[str]:
-        readings = self.results.some("work/readings", defect=[defect])
-        readings = readings[readings["is_last"] | (readings["source"] == "tool")]
-        readings = readings.sort_values(["measured_on", "depth_pct"], ascending=[True, False])
-        readings = readings.groupby(["source", "measured_on"]).head(_MOST_ROWS)
-        keys = ["source", "run", "row"]
-        readings = readings.merge(self.results["dispositions"][[*keys, "disposition"]], on=keys, how="left")
-        lines = []
-        for read in readings.itertuples():
-            remark = f', "{read.comment}"' if isinstance(read.comment, str) and read.comment else ""
-            outcome = f" [{read.disposition.replace('_', ' ')}]" if isinstance(read.disposition, str) else ""
-            lines.append(f"  {read.measured_on:%Y-%m-%d}  {self._file(read)}: {self._size(read)}{remark}{outcome}")
-        return lines
+    def _reading(self, read: Any) -> str:
+        remark = f', "{read.comment}"' if isinstance(read.comment, str) and read.comment else ""
+        outcome = f" [{read.disposition.replace('_', ' ')}]" if isinstance(read.disposition, str) else ""
+        return f"  {read.measured_on.date()}  {self._file(read)}: {self._size(read)}{remark}{outcome}"
 
     def _file(self, read: Any) -> str:
         line = self.results.line
-        sources = {
-            "tool": line.runs,
-            "field": {read.run: line.digs},
-            "sensor": {each.label: each for each in line.sensors},
-        }
-        source = sources[read.source].get(read.run)  # type: ignore[attr-defined]
+        if read.source == "tool":
+            source: Any = line.runs.get(read.run)
+        elif read.source == "field":
+            source = line.digs
+        else:
+            source = next((each for each in line.sensors if each.label == read.run), None)
         sheet = f', sheet "{source.sheet}"' if source and source.sheet else ""
         return f"{source.file if source else read.run}{sheet}, row {read.row}"
 
     def _size(self, read: Any) -> str:
-        depth = "no depth" if pd.isna(read.depth_pct) else f"{read.depth_pct:.0f}% deep"
+        parts = []
         if pd.notna(read.dent_depth_pct):
-            depth = f"{read.dent_depth_pct:.1f}% of the diameter" + f", {depth}" * pd.notna(read.depth_pct)
-        return depth if pd.isna(read.length_mm) else f"{depth}, {self.amount(read.length_mm, 'mm')} long"
+            parts.append(f"{read.dent_depth_pct:.1f}% of the diameter")
+        if pd.notna(read.depth_pct):
+            parts.append(f"{read.depth_pct:.0f}% deep")
+        if not parts:
+            parts.append("no depth")
+        if pd.notna(read.length_mm):
+            parts.append(f"{self._amount(read.length_mm, 'mm')} long")
+        return ", ".join(parts)
 
     def _assessed(self, row: Any) -> list[str]:
         lines = []
@@ -160,28 +161,25 @@ class _Joint:
         elif row.earns_credit:
             effect = "stops its growth and adds no strength" if row.can_fail else "earns credit"
             lines.append(f"  The {row.repair} over row {row.row} {effect}.")
-        lines += [f"  {remark}." for remark in (row.repair_note, row.query) if isinstance(remark, str)]
-        return lines
+        return lines + [f"  {remark}." for remark in (row.repair_note, row.query) if isinstance(remark, str)]
 
     def _against_maop(self, row: Any) -> str:
         ratio = f" ({row.criteria_burst_mpa / row.maop_mpa:.2f} x MAOP)" if row.maop_mpa else ""
-        return self.amount(row.criteria_burst_mpa, "mpa") + ratio
+        return self._amount(row.criteria_burst_mpa, "mpa") + ratio
 
-    def _weakest_group(self, groups: pd.DataFrame) -> list[str]:
-        lines = []
-        for group in groups.nsmallest(1, "criteria_burst_mpa").itertuples():
-            lines += [
+    def _weakest_group(self, joint: str) -> list[str]:
+        for group in self.known.weakest_groups[joint]:
+            return [
                 "",
-                f"The weakest group of interacting anomalies runs from {self.amount(group.start_m, 'm')} to "
-                f"{self.amount(group.end_m, 'm')}. Its weakest stretch is {self.amount(group.length_mm, 'mm')} long "
+                f"The weakest group of interacting anomalies runs from {self._amount(group.start_m, 'm')} to "
+                f"{self._amount(group.end_m, 'm')}. Its weakest stretch is {self._amount(group.length_mm, 'mm')} long "
                 f"and {group.depth_pct:.0f}% deep on average; with tolerance it bursts at {self._against_maop(group)}.",
             ]
-        return lines
+        return []
 
-    def _chances(self) -> list[str]:
-        own = self.results.some("reliability", level=["joint"], id=[self.name], mode=["any"], year=self.results.years)
-        if own.empty:
+    def _chances(self, joint: str) -> list[str]:
+        if not self.known.chances[joint]:
             return []
-        chances = ", ".join(f"{figure(float(row.from_corrosion))} by year {row.year}" for row in own.itertuples())
-        owed = ChanceAccount(self.results).of_joint(self.name)
+        chances = "; ".join(f"{chance(row.from_corrosion)} by year {row.year}" for row in self.known.chances[joint])
+        owed = [owed_in_words(row) for row in self.known.attribution[joint]]
         return ["", f"Its chance of failing from corrosion, counting from the newest run, is {chances}.", *owed]

@@ -8,8 +8,9 @@ from pitcast.report.results import LineResults
 
 _MOST_QUERIES = 5
 _REMEDIES = {
+    "larger than the dig": "Ask the vendor to size it again, or check the dig's record.",
     "repair on record": "Check the repair's record and its date, or have the pipe looked at.",
-    "lists nothing like it": "Add its repair to repairs if there was one; else ask the vendor to look there again.",
+    "lists nothing like it": "If it was repaired, add that to the repairs file; else ask the vendor to look again.",
     "tolerances do not explain": "Ask the vendor to size it again. If the two are different pits, reject the match.",
     "crack": "Have an engineer assess it, and record that under judgements.",
 }

@@ -58,16 +58,9 @@ class ForecastAccount:
         counts = self.results["joint_counts"]
         then = counts[counts["year"] == self.next_year]
         newest = self._newest_readings.groupby("joint")["depth_pct"].max()
-        return pd.DataFrame(
-            {
-                "deeper_than_pct": then["deeper_than_pct"],
-                "Joints in the newest run": [int((newest > depth_pct).sum()) for depth_pct in then["deeper_than_pct"]],
-                "Count expected in the next": then["reported_mean"],
-                "At least": then["reported_q05"].astype(int),
-                "At most": then["reported_q95"].astype(int),
-                "Count truly so deep": then["count_mean"],
-            }
-        )
+        listed = [int((newest > depth_pct).sum()) for depth_pct in then["deeper_than_pct"]]
+        shown = ["deeper_than_pct", "listed", "reported_mean", "reported_q05", "reported_q95", "count_mean"]
+        return then.assign(listed=listed)[shown]
 
     @cached_property
     def _newest_readings(self) -> pd.DataFrame:
@@ -97,7 +90,7 @@ class ForecastAccount:
             "Mean reading_pct": classes["depth_pct"].mean(),
             "Mean estimate_pct": classes["estimate_pct"].mean(),
             "Correction_pct": classes["estimate_pct"].mean() - classes["depth_pct"].mean(),
-            "Read before": classes["older_pct"].count(),
-            "Their reading before_pct": classes["older_pct"].mean(),
+            "Defects read before": classes["older_pct"].count(),
+            "Their mean reading then_pct": classes["older_pct"].mean(),
         }
-        return pd.DataFrame(table).rename_axis("Read from_pct").reset_index()
+        return pd.DataFrame(table).rename_axis("Reading of at least_pct").reset_index()

@@ -17,8 +17,7 @@ class RulesAccount:
         """Rounded down, since it is a limit."""
         units = self.results.units
         unit, factor = units.of("mpa")
-        decimals = units.decimals(f"({unit})") or 0
-        return f"{figure(float(int(value_mpa * factor * 10**decimals + 1e-6) / 10**decimals), decimals)} {unit}"
+        return f"{figure(float(units._rounded_down(value_mpa) * factor), units.decimals(f'({unit})'))} {unit}"
 
     @property
     def titles(self) -> str:
@@ -30,7 +29,7 @@ class RulesAccount:
         cuts = self.results["pressure_cuts"]
         routes = cuts.pivot_table("setting_mpa", "joint", "route", aggfunc="min", dropna=False, sort=False)
         joints = cuts.drop_duplicates("joint")[["joint", "segment", "burst_mpa", "advised_mpa"]]
-        return joints.join(routes.add_suffix("_mpa"), on="joint")
+        return joints.join(self.results.units._rounded_down(routes).add_suffix("_mpa"), on="joint")
 
     @property
     def cut_in_words(self) -> str:

@@ -1,52 +1,31 @@
 """Turns result columns into the headers and units that the user's study is written in."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from pitcast.geometry import clock_text
+from pitcast.report._headings import Style, code_in_words, heading_of, holds_codes
 from pitcast.study.plant import Circuit, Fleet
 from pitcast.study.settings import Line
 from pitcast.units import MM_PER, MPA_PER
 
-_WORDS = {
-    "clock_deg": "O'clock",
-    "se": "Standard error",
-    "id": "Name",
-    "erf": "ERF",
-    "rmse": "Root mean square error",
-    "msep": "MSEP",
-    "p_value": "p against the two-run line",
-    "p_id": "P_ID",
-    "pof_class": "POF class",
-    "acceptable": "Could wait a year at",
-    "within_ten": "Within 10% of wall",
-    "r_hat": "R-hat",
-    "elpd_loo": "LOO",
-    "dic": "DIC",
-    "aic": "AIC",
-    "fit_p": "p-value",
-    "expected": "Count expected",
-    "expected_q05": "Count at least",
-    "expected_q95": "Count at most",
-    "ranked_by_forecast": "Named by the forecast",
-    "ranked_by_depth": "Named by deepest first",
-    "dent_depth_pct": "Dent depth (% of diameter)",
-    "hca": "High-consequence area",
-    "maop": "MAOP",
-    "impact_radius": "Potential impact radius",
-    "acceptable_at_joint": "The same, at the joint",
-    "km_burst": "Bursts allowed per km and year",
-    "km_small_leak": "Small leaks allowed per km and year",
-    "burst_without": "Bursts over target, without the plan",
-    "burst_with": "Bursts over target, with the plan",
-    "small_leak_without": "Small leaks over target, without the plan",
-    "small_leak_with": "Small leaks over target, with the plan",
-    "position_doubt": "Could be off the mapped point by",
-    "required_by": "A rule requires it by",
-    "interval": "Interval (years)",
-}
+_DECIMALS = {"m": 2, "ft": 1, "mm": 1, "in": 2, "% of wall": 0, "% of diameter": 1, "years": 1}
+_DECIMALS |= {"psi": 0, "kPa": 0, "bar": 1, "MPa": 2, "ksi": 3}
+"""By unit: about as fine as a listing gives it."""
+_WALL_DECIMALS_IN = 3
+_ROUNDING_SLACK = 1e-6
+"""Keeps a round figure from dropping a step for an error in its last bit."""
+
+
+@dataclass(frozen=True)
+class _Column:
+    heading: str
+    values: pd.Series
+    style: Style
+    """None is two significant figures."""
 
 
 @dataclass(frozen=True)
@@ -80,36 +59,51 @@ class Units:
         return self.scale(suffix) or ("", 1.0)
 
     def decimals(self, header: str) -> int | None:
-        """None for a number that is shown to two significant figures."""
-        if header.startswith(
-            ("Root mean", "Bias", "MSEP", "Life", "Years", "LOO", "DIC", "AIC", "Chi", "Count ")
-        ) or header.endswith(("term life",)):
-            return 1
-        if header in ("Latitude", "Longitude"):
-            return 6
-        if header.endswith((" cost", "Cost avoided", "Cost per year")) and header != "Avoided per cost":
-            return 0
-        places = {"% of diameter": 1}
-        places |= {"m": 2, "ft": 1, "mm": 1, "in": 2, "% of wall": 0, "psi": 0, "kPa": 0, "bar": 1, "MPa": 2, "ksi": 3}
+        """By the unit in its brackets. None for a number that is shown to two significant figures."""
         unit = header.rpartition("(")[2].removesuffix(")")
         if self.is_fine and unit == self.size:
-            return places[unit] + 1 + ("early" in header)
-        return 3 if header.startswith("Wall") and unit == "in" else places.get(unit)
+            return _DECIMALS[unit] + 1
+        if self.is_fine and unit == f"{self.size} a year":
+            return _DECIMALS[self.size] + 2
+        if header.startswith("Wall") and unit == "in":
+            return _WALL_DECIMALS_IN
+        return _DECIMALS.get(unit)
+
+    def _rounded_down(self, limit_mpa: Any) -> Any:
+        """A limit on the pressure must not be shown as higher than it is."""
+        unit, factor = self.of("mpa")
+        steps_per_mpa = factor * 10 ** _DECIMALS[unit]
+        return np.floor(limit_mpa * steps_per_mpa + _ROUNDING_SLACK) / steps_per_mpa
 
     def shown(self, frame: pd.DataFrame) -> pd.DataFrame:
-        columns = {}
-        for name, values in frame.items():
-            stem, _, suffix = str(name).rpartition("_")
-            if name == "clock_deg":
-                columns[_WORDS[name]] = values.map({each: clock_text(each) for each in values.dropna().unique()})
-            elif stem and name not in _WORDS and (scale := self.scale(suffix)):
-                columns[f"{_words(stem)} ({scale[0]})"] = values * scale[1]
-            else:
-                columns[_words(str(name))] = values
-        return pd.DataFrame(columns)
+        return pd.DataFrame({column.heading: column.values for column in self._columns(frame)})
+
+    def _columns(self, frame: pd.DataFrame, table: str | None = None) -> list[_Column]:
+        """`table` is its sheet's name in the workbook, where headings.yaml has words for that table alone."""
+        return [self._column(str(name), values, table) for name, values in frame.items()]
+
+    def _column(self, name: str, values: pd.Series, table: str | None) -> _Column:
+        stem, _, suffix = name.rpartition("_")
+        scale = self.scale(suffix) if stem else None
+        heading, style = heading_of(name, table) or (_spelt_out(stem if scale else name), None)
+        if name == "clock_deg":
+            values = values.map({each: clock_text(each) for each in values.dropna().unique()})
+        elif holds_codes(name):
+            values = values.map({each: code_in_words(each, name) for each in values.dropna().unique()})
+        elif scale:
+            unit, factor = scale
+            if style == "limit":
+                values = self._rounded_down(values)
+                style = None
+            values = values * factor
+            has_brackets = heading.endswith(")") and " " not in name
+            heading = heading.replace("{unit}", unit) if has_brackets else f"{heading} ({unit})"
+        if style is None:
+            style = "chance" if heading.startswith("Chance") else self.decimals(heading)
+        return _Column(heading, values, style)
 
 
-def _words(name: str) -> str:
+def _spelt_out(name: str) -> str:
     """A name with a space is taken to be in words already."""
     spaced = name if " " in name else name.replace("_", " ")
-    return _WORDS.get(name, spaced[0].upper() + spaced[1:])
+    return spaced[0].upper() + spaced[1:]

@@ -3,6 +3,9 @@
 from hashlib import sha256
 from typing import Any
 
+import pandas as pd
+
+from pitcast._in_words import counted
 from pitcast.report._chances import ChanceAccount
 from pitcast.report._first_screen import FirstScreen
 from pitcast.report._forecast import ForecastAccount
@@ -10,8 +13,9 @@ from pitcast.report._rules import RulesAccount
 from pitcast.report.charts import dense_figures, evidence_figures, figures
 from pitcast.report.charts.drawing import SERIES, as_png
 from pitcast.report.charts.joint_views import joint_views
+from pitcast.report.explorer._data import Explorer
 from pitcast.report.exports.field import MOST_JOINTS, dig_sheets
-from pitcast.report.markup import MOST_ROWS, Pages, render
+from pitcast.report.markup import Pages, render
 from pitcast.report.results import LineResults
 
 _PLAN = ["rank", "joint", "dig_by", "overdue", "reason", "excavation", "distance_m", "clock_deg", "depth_pct"]
@@ -35,23 +39,19 @@ def line_pages(results: LineResults) -> Pages:
         evidence_figures.backtest_errors: len(results["backtest"]),
     }
     images = {draw.__name__.lstrip("_"): as_png(draw, results) for draw, is_wanted in wanted.items() if is_wanted}
-    views = joint_views(results, MOST_JOINTS)
     chances = chances[chances["year"].isin(results.years)]
     by_mode = chances.pivot(index="year", columns="mode", values="probability")[
         ["small_leak", "large_leak", "rupture", "any"]
     ]
     of_any = chances[chances["mode"] == "any"].set_index("year")
     beside = [] if results.study.burst.model == "best_evidence" else ["from_corrosion"]
-    files = tuple(
-        source.file for source in (*results.line.runs.values(), *results.line.records.values(), *results.line.sensors)
-    )
-    shared = {"it": results, "units": results.units, "views": views, "colours": SERIES}
+    shared = {"it": results, "units": results.units}
     section = render(
         "line",
         **shared,
         key=sha256(results.name.encode()).hexdigest()[:8],
         images=images,
-        most_rows=MOST_ROWS,
+        explorer=Explorer(results),
         queries=results._queries,
         forecast=ForecastAccount(results),
         first=FirstScreen(results),
@@ -59,42 +59,64 @@ def line_pages(results: LineResults) -> Pages:
         account=ChanceAccount(results),
         chance_by_today=results._chance_by_today,
         years_to_today=results._years_to_today,
-        plan=plan[_PLAN + ["dent_depth_pct"] * bool(plan["dent_depth_pct"].count())],
-        chances=by_mode.join(of_any[["se", *beside, "per_km_year"]]).reset_index(),
+        plan=_shown_plan(plan),
+        chances=by_mode.join(of_any[[*beside, "per_km_year"]]).reset_index(),
         warnings=results.warnings,
-        of_files=[warning for warning in results.warnings if warning.startswith(files)],
     )
+    title = f"Dig plan for {results.name}"
+    views = joint_views(results, MOST_JOINTS)
     texts = {
         "section": section,
-        "report": render("report", title=f"Dig plan for {results.name}", sections=[section], base="../"),
-        "dig_sheets": render("dig_sheets", **shared, sheets=dig_sheets(results)),
+        "report": render("report", title=title, sections=[section], base="../", has_explorer=True),
+        "dig_sheets": render("dig_sheets", **shared, views=views, colours=SERIES, sheets=dig_sheets(results)),
     }
     return Pages(texts, images, _headline(results))
 
 
+def _shown_plan(plan: pd.DataFrame) -> pd.DataFrame:
+    """Without the columns that would say nothing."""
+    shown = plan[_PLAN]
+    if plan["dent_depth_pct"].count():
+        shown = shown.assign(dent_depth_pct=plan["dent_depth_pct"])
+    return shown if plan["overdue"].any() else shown.drop(columns="overdue")
+
+
 def _headline(results: LineResults) -> dict[str, Any]:
     """For the ranking of a study's lines, and for the terminal."""
-    expected, length_km = (
-        results["risk"]["failures_without"].iloc[results.period],
-        results["joints"]["length_m"].sum() / 1000,
-    )
-    due = ", ".join(f"{count} {when}" for when, count in results.due.items())
-    day, warnings = results["inspection"]["inspect_by"][0], len(results.warnings)
-    rules = RulesAccount(results)
+    expected = float(results["risk"]["failures_without"].iloc[results.period])
+    length_km = max(results["joints"]["length_m"].sum() / 1000, 1e-3)
+    first = FirstScreen(results)
     return {
         "name": results.name,
         "group": results.group,
-        "words": f"joints to dig: {due}. Queries: {len(results._queries)}. Inspect again by {day}. "
-        + f"By the rules, {rules.cut_in_words}. " * bool(rules.cut_in_words)
-        + f"For an engineer to assess: {rules.unsettled:,}. " * bool(rules.unsettled)
-        + f"Warnings in the report: {warnings}.",
+        "words": _in_words(results, first),
         "ranking": {
-            **{f"Digs {when}": count for when, count in results.due.items()},
-            f"Failures expected by year {results.period}": float(expected),
-            "The same per km": float(expected / max(length_km, 1e-3)),
-            "Chance of not holding today": results._chance_by_today,
-            "Inspect by": str(day),
-            "Warnings": warnings,
+            "Digs that the rules require now": first.required["now"],
+            **{f"All digs {when}": count for when, count in results.due.items()},
+            f"Failures expected by year {results.period}": expected,
+            "Failures expected per km": float(expected / length_km),
+            "Chance of a failure by today": results._chance_by_today,
+            "Inspect by": str(results["inspection"]["inspect_by"][0]),
+            "Warnings": len(results.warnings),
         },
-        "urgency": float(expected),
+        "urgency": expected,
     }
+
+
+def _in_words(results: LineResults, first: FirstScreen) -> str:
+    rules = RulesAccount(results)
+    lines = [f"{counted(len(results['plan']), 'joint')} to dig."]
+    if len(results["plan"]):
+        examples = " The targets are only our examples." if first.has_example_targets else ""
+        lines.append(f"The rules require: {_by_date(first.required)}.")
+        lines.append(f"We advise besides, or sooner: {_by_date(first.advised)}.{examples}")
+    if rules.cut_in_words:
+        lines.append(f"By the rules, {rules.cut_in_words}.")
+    lines.append(f"Inspect again by {results['inspection']['inspect_by'][0]}.")
+    unsettled = f" For an engineer to assess: {rules.unsettled:,}." if rules.unsettled else ""
+    lines.append(f"Queries: {len(results._queries)}.{unsettled} Warnings in the report: {len(results.warnings)}.")
+    return "\n  ".join(lines)
+
+
+def _by_date(counts: dict[str, int]) -> str:
+    return ", ".join(f"{count:,} {when}" for when, count in counts.items())

@@ -9,8 +9,13 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from pitcast import __version__
+from pitcast._in_words import chance, counted, two_figures
+from pitcast.report._headings import Style, code_in_words
+from pitcast.report._notes import by_cause
 from pitcast.report.display import Units
+from pitcast.report.explorer._library import chart_library
 from pitcast.report.templates import _FOLDER
+from pitcast.report.templates.explorer import _SCRIPTS
 
 MOST_ROWS = 300
 """Of one table; the workbook has the rest."""
@@ -31,10 +36,15 @@ def _environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
-    environment.globals |= {"version": __version__, "cells_of": cells_of}
+    environment.globals |= {"version": __version__, "cells_of": _cells_of, "chart_library": chart_library}
+    environment.globals |= {"explorer_scripts": _SCRIPTS}
     environment.filters |= {
         "png": lambda image: "data:image/png;base64," + base64.b64encode(image).decode(),
         "figure": figure,
+        "chance": chance,
+        "counted": counted,
+        "in_words": code_in_words,
+        "by_cause": by_cause,
     }
     return environment
 
@@ -44,15 +54,32 @@ def render(template: str, **values: Any) -> str:
 
 
 def cells_of(frame: pd.DataFrame, units: Units | None = None) -> dict[str, Any]:
-    units = units or Units()
-    shown = units.shown(frame.head(MOST_ROWS))
-    columns = [[figure(value, units.decimals(str(name))) for value in values] for name, values in shown.items()]
+    return _cells_of(frame, units, None)
+
+
+def _cells_of(frame: pd.DataFrame, units: Units | None, table: str | None) -> dict[str, Any]:
+    """`exact` has each chance as a number, to sort by; it is empty for other cells."""
+    columns = (units or Units())._columns(frame.head(MOST_ROWS), table)
+    texts = [[_styled(value, column.style) for value in column.values] for column in columns]
+    exact = [
+        [f"{value:.3g}" if column.style == "chance" and pd.notna(value) else "" for value in column.values]
+        for column in columns
+    ]
     return {
-        "headers": list(shown.columns),
-        "is_number": [values.dtype.kind in "if" for _, values in shown.items()],
-        "rows": list(zip(*columns, strict=True)),
+        "headers": [column.heading for column in columns],
+        "is_number": [column.values.dtype.kind in "if" for column in columns],
+        "rows": list(zip(*texts, strict=True)),
+        "exact": list(zip(*exact, strict=True)),
         "left_out": max(len(frame) - MOST_ROWS, 0),
     }
+
+
+def _styled(value: Any, style: Style) -> str:
+    if not isinstance(style, str):
+        return figure(value, style)
+    if pd.isna(value):
+        return ""
+    return chance(value) if style == "chance" else f"{value:.0%}"
 
 
 def figure(value: Any, decimals: int | None = None) -> str:
@@ -62,8 +89,4 @@ def figure(value: Any, decimals: int | None = None) -> str:
         return "yes" if value else "no"
     if not isinstance(value, float):
         return str(value)
-    if decimals is not None:
-        return f"{value:,.{decimals}f}"
-    if 0.01 <= abs(value) < 0.1:
-        return f"{value:.3f}"
-    return f"{value:.1e}".replace("e-0", "e-") if 0 < abs(value) < 0.01 else f"{value:,.2f}"
+    return two_figures(value) if decimals is None else f"{value:,.{decimals}f}"

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from pitcast.report._headings import code_in_words
 from pitcast.report.charts import readings_figures
 from pitcast.report.charts.drawing import as_png
 from pitcast.report.exports.workbook import write_sheets
@@ -33,19 +34,24 @@ def readings_pages(results: Results) -> Pages:
 
 def write_readings_workbook(results: Results, path: Path) -> None:
     sheets = {name.capitalize(): results[name] for name in _SHEETS[results.group]}
-    write_sheets(sheets | {"Warnings": results["notes"], "Settings": results.settings()}, results.units, None, path)
+    write_sheets(
+        sheets | {"Warnings": results["notes"][["level", "message"]], "Settings": results.settings()},
+        results.units,
+        None,
+        path,
+    )
 
 
 def _circuit_headline(results: Results) -> dict[str, Any]:
     locations, life = results["locations"], results["remaining"].iloc[0]
     under, day = int(locations["at_minimum"].sum()), str(locations["inspect_by"].min())
-    words = f"years to the first minimum: {life.life_q50:.1f} ({life.life_q05:.1f} to {life.life_q95:.1f})"
+    words = f"years to the first minimum: {life.life_q50:.1f} (90% sure: {life.life_q05:.1f} to {life.life_q95:.1f})"
     return {
         "words": f"{f'locations at their minimum: {under}' if under else words}. Read again by {day}.",
         "ranking": {
             "At their minimum": under,
-            "Years left": life.life_q50,
-            "At least (95%)": life.life_q05,
+            "Remaining life, median (years)": life.life_q50,
+            "Remaining life, 5th percentile (years)": life.life_q05,
             "Read again by": day,
         },
         "urgency": float(under - life.life_q05),
@@ -55,6 +61,7 @@ def _circuit_headline(results: Results) -> dict[str, Any]:
 def _fleet_headline(results: Results) -> dict[str, Any]:
     best = results["models"].query("best")["model"].item()
     own = results["wastage"].loc[lambda rows: (rows["model"] == best) & ~rows["extrapolated"]].iloc[-1]
+    best = code_in_words(best, "model")
     limit = results.study.fleets[results.name].renewal_limit_mm.text
     return {
         "words": f"at age {own['age']}, {own['chance_over_limit']:.0%} of readings pass {limit} by the {best} model.",

@@ -11,8 +11,10 @@ import numpy as np
 import pandas as pd
 
 from pitcast import notes
+from pitcast._in_words import chance
 from pitcast.matching._route import ANGLES, GRID, Route
 from pitcast.register._head import with_heads
+from pitcast.report._headings import burst_model_in_words
 from pitcast.report.display import Units
 from pitcast.report.settings_table import settings_table
 from pitcast.study.settings import Line, Study
@@ -167,6 +169,13 @@ class LineResults(Results):
         return self.some("forecast", year=self.years)
 
     @cached_property
+    def _yearly_growth_pct(self) -> pd.Series:
+        """By defect: the mean depth's, over the first of the periods that are shown."""
+        year = self.years[1]
+        means = self.forecast.query(f"year in (0, {year})").groupby("defect")["depth_mean"]
+        return (means.max() - means.min()) / year
+
+    @cached_property
     def assessment(self) -> pd.DataFrame:
         """Of the newest run, by the criteria's model."""
         return self.some("assessment", run=[self.line.newest], model=[self.study.burst.criteria_model])
@@ -179,14 +188,15 @@ class LineResults(Results):
             "Runs": ", ".join(f"{name} ({day})" for name, day in self.line.dates.items()),
             "Assessed on": str(self.today),
             **{f"Joints to dig {when}": count for when, count in self.due.items()},
+            "Of those, required by a rule": int(self["plan"]["required_by"].count()),
             "Queries": len(self._queries),
             "Excavations": self["plan"]["excavation"].nunique(),
             "Inspect again by": f"{self['inspection']['inspect_by'][0]}. {self['inspection']['reason'][0]}.",
-            f"Failures expected by year {self.period}, without the plan": risk["failures_without"],
-            f"Failures expected by year {self.period}, with the plan": risk["failures_with"],
+            f"Failures expected by year {self.period}, without the plan": _rounded(risk["failures_without"]),
+            f"Failures expected by year {self.period}, with the plan": _rounded(risk["failures_with"]),
             **{f"Defects {state.replace('_', ' ')}": int(count) for state, count in status.sort_index().items()},
             **{
-                f"Chance of a failure by year {row.year}, if nothing is dug": row.probability
+                f"Chance of a failure by year {row.year}, if nothing is dug": chance(row.probability)
                 for row in line.itertuples()
             },
             "Warnings": len(self.warnings),
@@ -201,7 +211,10 @@ class LineResults(Results):
             table = table.join(own[list(columns)].rename(columns=columns), on="defect")
         for year in self.years:
             own = self.forecast.loc[lambda rows, year=year: rows["year"] == year].set_index("defect")
-            columns = {"depth_mean": f"Year {year} mean_pct", "depth_q95": f"Year {year} q95_pct"}
+            columns = {
+                "depth_mean": f"True depth in year {year}, mean_pct",
+                "depth_q95": f"True depth in year {year}, 95th percentile_pct",
+            }
             table = table.join(own[list(columns)].rename(columns=columns), on="defect")
         comments = self["work/boxes"][["defect", "run", "row", "comment"]]
         return table.merge(comments, on=["defect", "run", "row"], how="left").drop(columns=["run", "row"])
@@ -220,4 +233,9 @@ class LineResults(Results):
             index="row", columns="model", values="burst_mpa"
         )
         own = self.assessment.drop(columns=["run", "model", "profile", "criteria_depth_pct", "criteria_burst_mpa"])
-        return own.join(others.add_prefix("Burst by ").add_suffix("_mpa"), on="row")
+        named = others.rename(columns=lambda model: f"Burst pressure by {burst_model_in_words(model)}_mpa")
+        return own.join(named, on="row")
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.2g}")

@@ -37,4 +37,5 @@ def study_page(
             0, render("ranking", rankings=rankings, failed=failed, pages=pages, left_out=len(ranked) - len(shown))
         )
     has_lines = any(each["group"] == "lines" for each in headlines)
-    return render("report", title="Dig plan" if has_lines else "Wall thickness", sections=parts, base="", digest=digest)
+    title = "Dig plan" if has_lines else "Wall thickness"
+    return render("report", title=title, sections=parts, base="", digest=digest, has_explorer=has_lines)

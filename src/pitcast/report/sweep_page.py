@@ -39,6 +39,8 @@ def sweep_page(comparison: Comparison, year: int, is_grid: bool) -> tuple[str, d
     changes = ["enters", "leaves", "sooner", "later"]
     counted = moves.reindex(index=pd.MultiIndex.from_frame(table[["scenario", "line"]]), columns=changes).fillna(0)
     table[changes] = counted.to_numpy(int)
+    is_all_corrosion = np.allclose(table["probability"], table["from_corrosion"], rtol=1e-6, atol=0)
+    table = table.drop(columns=["se", "from_corrosion"] if is_all_corrosion else ["se"])
     entering = comparison.digs[comparison.digs["change"].isin(changes[:2])]
     section = render(
         "sweep", year=year, keys=comparison.keys, is_grid=is_grid, figures=figures, scenarios=table, digs=entering
@@ -89,5 +91,5 @@ def _curves_and_tornado(figure: Figure, line: _Line) -> None:
         yticklabels=[str(name)[-24:] for name, _ in ordered],
         ylim=(-0.7, len(ordered) - 0.3),
     )
-    tornado.set_xlabel(f"The same by year {line.year}")
+    tornado.set_xlabel(f"Chance of a failure by year {line.year}")
     tornado.locator_params(axis="x", nbins=4)

@@ -230,7 +230,8 @@ def named_runs(table: Table, field: Field | None, surveys: list[Survey]) -> np.n
     spelt, column = {survey.name.casefold(): survey.name for survey in surveys}, table.text(field)
 
     def run_in(text: str) -> str | None:
-        """ "MFL 2022" names the run 2022."""
+        """ "MFL 2022" names the run 2022. The report saves a name that looks like a formula after an apostrophe."""
+        text = text if text.casefold() in spelt else text.removeprefix("'")
         among = [name for folded, name in spelt.items() if folded in re.split(r"[\s_/-]+", text.casefold())]
         return (
             spelt.get(text.casefold()) or spelt.get(text.removesuffix(".0")) or (among[0] if len(among) == 1 else None)

@@ -30,9 +30,7 @@ def as_png(draw: Callable[[Figure, Shown], None], shown: Shown) -> bytes:
 
 def chance_axis(axes: Axes, lowest: float = FAINTEST) -> None:
     axes.set_yscale("log")
-    axes.yaxis.set_major_formatter(
-        lambda value, _: f"{value:g}" if value >= 0.01 else f"{value:.0e}".replace("e-0", "e-")
-    )
+    axes.yaxis.set_major_formatter(lambda value, _: "certain" if value >= 1 else f"1 in {1 / value:,.0f}")
     axes.minorticks_off()
     axes.set_ylim(lowest, 1.5)
 

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pitcast.calibration.size_errors import p_id
+from pitcast.report._headings import code_in_words
 from pitcast.report.charts.drawing import BLUE, GREY, INK, ORANGE, RED, SERIES, legend_above
 from pitcast.report.results import LineResults
 
@@ -32,7 +33,10 @@ def alignment(figure: Figure, results: LineResults) -> None:
     drift.set(xlabel=f"Distance on the newest run ({unit})", ylabel=f"Odometer drift at aligned welds ({unit})")
     pairs = results["matching"]
     places = np.arange(len(pairs))
-    for shift, column, colour, label in ((-0.2, "confident", BLUE, "real"), (0.2, "decoy_confident", ORANGE, "decoy")):
+    for shift, column, colour, label in (
+        (-0.2, "confident", BLUE, "real"),
+        (0.2, "decoy_confident", ORANGE, "by chance"),
+    ):
         decoy.bar_label(decoy.bar(places + shift, pairs[column], 0.4, color=colour, label=label), fmt="{:,.0f}")
     decoy.set(xticks=places, xticklabels=pairs["older"] + "\n" + pairs["newer"], ylabel="Confident matches")
     for axes in (drift, decoy):
@@ -72,7 +76,8 @@ def backtest_errors(figure: Figure, results: LineResults) -> None:
     trials = list(results["backtest"].groupby("held_out", sort=False))
     for axes, (held_out, own) in zip(figure.subplots(1, len(trials), squeeze=False)[0], trials, strict=True):
         colours = np.where(own["model"] == results.study.growth.model, BLUE, GREY)
-        axes.bar_label(axes.barh(own["model"], own["rmse_pct"], color=colours), fmt="{:.1f}", padding=2)
+        models = [code_in_words(model, "model") for model in own["model"]]
+        axes.bar_label(axes.barh(models, own["rmse_pct"], color=colours), fmt="{:.1f}", padding=2)
         axes.set(
             title=f"Held out: {held_out} ({own['defects'].iloc[0]:,} defects)",
             xlabel="Root mean square error (% of wall)",

@@ -2,6 +2,7 @@
 
 from matplotlib.figure import Figure
 
+from pitcast.report._headings import code_in_words
 from pitcast.report.charts.drawing import (
     BLUE,
     FAINTEST,
@@ -34,10 +35,9 @@ def along_the_line(figure: Figure, results: LineResults) -> None:
     for status, colour in (("repaired", GREY), ("not_seen", ORANGE), ("active", BLUE)):
         own = defects[defects["status"] == status]
         depth.plot(
-            own["distance_m"] * factor, own["depth_pct"], ".", ms=3, color=colour, label=status.replace("_", " ")
+            own["distance_m"] * factor, own["depth_pct"], ".", ms=3, color=colour, label=code_in_words(status, "status")
         )
-    means = results.forecast.query(f"year in (0, {year})").groupby("defect")["depth_mean"]
-    active = defects[defects["status"] == "active"].join(((means.max() - means.min()) / year).rename("rate"))
+    active = defects[defects["status"] == "active"].join(results._yearly_growth_pct.rename("rate"))
     growth.plot(active["distance_m"] * factor, active["rate"], ".", ms=3, color=BLUE)
     for stretch in results["stretches"].query("faster").itertuples():
         growth.axvspan(stretch.start_m * factor, stretch.end_m * factor, color=RED, alpha=0.2, lw=0)
@@ -90,7 +90,7 @@ def against_time(figure: Figure, results: LineResults) -> None:
         whole.plot(
             own["year"], own["probability"].clip(lower=1e-12), dashes, color=colour, label=mode.replace("_", " ")
         )
-    whole.set(ylabel="Chance of at least one on the line")
+    whole.set(ylabel="Chance of at least one failure on the line")
     chance_axis(whole, 1e-5)
     plan, budget = results["plan"]["joint"], results["budget"]["joint"].dropna()
     names = (plan.iloc[:: max(len(plan) // _JOINTS_DRAWN, 1)] if len(plan) else budget.head(10)).tolist()

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from pitcast.report._headings import code_in_words
 from pitcast.report.charts.drawing import BLUE, GREY, INK, ORANGE, RED, SERIES, legend_above, year_axis
 from pitcast.report.results import Results
 from pitcast.units import DAYS_PER_YEAR
@@ -61,13 +62,14 @@ def fleet_wastage(figure: Figure, results: Results) -> None:
         size = 3 + 60 * np.sqrt(rows["count"] / rows["count"].max()) * min(1, 150 / len(rows))
         axes.scatter(rows["age"], rows[column] * factor, size, color=GREY, alpha=0.6, lw=0)
     for colour, (model, own) in zip(SERIES, results["wastage"].groupby("model", sort=False), strict=False):
+        label = code_in_words(str(model), "model")
         for axes, values in (
             (mean, own["mean_mm"] * factor),
             (tail, own["q95_mm"] * factor),
             (chance, own["chance_over_limit"]),
         ):
             axes.plot(own["age"], values, ":", color=colour, lw=1)
-            axes.plot(own["age"], values.mask(own["extrapolated"]), color=colour, label=model.replace("_", " "))
+            axes.plot(own["age"], values.mask(own["extrapolated"]), color=colour, label=label)
     top = 1.3 * readings["depth_mm"].max() * factor
     mean.set(ylabel=f"Mean wastage ({unit})", ylim=(0, top))
     tail.set(ylabel=f"95th percentile, and the readings ({unit})", ylim=(0, top))

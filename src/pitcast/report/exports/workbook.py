@@ -9,7 +9,7 @@ import pandas as pd
 import xlsxwriter
 
 from pitcast.report._chances import ChanceAccount
-from pitcast.report.display import Units
+from pitcast.report.display import Units, _Column
 from pitcast.report.results import LineResults
 from pitcast.tables import atomic
 
@@ -17,6 +17,7 @@ ROWS_PER_SHEET = 1_048_575
 _WIDEST, _LONGEST, _ROWS_AT_ONCE = 90, 32_767, 20_000
 # What a user or a vendor wrote stays text, whatever it looks like.
 _OPTIONS = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True, "use_zip64": True}
+_CHANCE_FORMAT = "[>=0.095]0%;[>=0.001]0.00%;0.0E+00"
 _WHEN_THERE_ARE_ANY = {
     "Pressure cuts": "pressure_cuts",
     "Referrals": "referrals",
@@ -24,6 +25,7 @@ _WHEN_THERE_ARE_ANY = {
     "Kilometres": "kilometres",
     "Digs for the money": "dig_values",
     "Costs": "costs",
+    "Digs that teach most": "calibration_digs",
 }
 
 
@@ -52,7 +54,7 @@ def write_workbook(results: LineResults, path: Path) -> None:
         "Coverage": results["coverage"],
         "Digs": results["digs"],
         "Tool check": results["tool_check"],
-        "Warnings": results["notes"],
+        "Warnings": results["notes"][["level", "message"]],
         "Settings": results.settings(),
     }
     write_sheets(sheets, results.units, results.today, path)
@@ -64,21 +66,23 @@ def write_sheets(sheets: dict[str, pd.DataFrame], units: Units, dated: date | No
         book.set_properties({"created": datetime.combine(dated or date(2000, 1, 1), time())})  # never the clock's
         for name, table in sheets.items():
             for part, start in enumerate(range(0, max(len(table), 1), ROWS_PER_SHEET), start=1):
-                shown = units.shown(table.iloc[start : start + ROWS_PER_SHEET])
-                _write_sheet(book, name if part == 1 else f"{name} ({part})", shown, units)
+                columns = units._columns(table.iloc[start : start + ROWS_PER_SHEET], name)
+                _write_sheet(book, name if part == 1 else f"{name} ({part})", columns)
 
 
-def _write_sheet(book: Any, name: str, table: pd.DataFrame, units: Units) -> None:
+def _write_sheet(book: Any, name: str, columns: list[_Column]) -> None:
+    table = pd.DataFrame({column.heading: column.values for column in columns})
     sheet = book.add_worksheet(name)
     sheet.add_write_handler(str, _write_text)
-    for index, (header, values) in enumerate(table.items()):
+    for index, shown in enumerate(columns):
+        values = shown.values
         longest = max((len(str(value)) for value in values.head(200).dropna()), default=0)
         is_long = longest > _WIDEST
-        style = {"num_format": _number_format(str(header), values, units), "text_wrap": is_long, "valign": "top"}
-        width = 12 if values.dtype.kind == "f" else min(max(longest + 2, 11), _WIDEST)
+        style = {"num_format": _number_format(shown), "text_wrap": is_long, "valign": "top"}
+        width = 14 if values.dtype.kind == "f" else min(max(longest + 2, 11), _WIDEST)
         sheet.set_column(index, index, width, book.add_format(style))
     writers = [sheet.write_number if kind.kind in "if" else sheet.write for kind in table.dtypes]
-    sheet.set_row(0, 48)
+    sheet.set_row(0, 62)
     sheet.write_row(0, 0, table.columns, book.add_format({"bold": True, "text_wrap": True, "bg_color": "#E8EDF2"}))
     for start in range(0, len(table), _ROWS_AT_ONCE):
         finite = table.iloc[start : start + _ROWS_AT_ONCE].replace([np.inf, -np.inf], np.nan)
@@ -97,13 +101,19 @@ def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> in
     return sheet.write_string(row, column, text if len(text) <= _LONGEST else f"{text[: _LONGEST - 6]} [cut]", *style)
 
 
-def _number_format(header: str, values: pd.Series, units: Units) -> str:
+def _number_format(column: _Column) -> str:
+    """A chance stays a number, so that it sorts and adds up."""
+    values = column.values
     if values.dtype == object and isinstance(next(iter(values.dropna()), None), date):
         return "yyyy-mm-dd"
-    if header == "Date":
+    if column.heading == "Date":
         return "yyyy-mm-dd"
     if values.dtype.kind != "f":
         return "General"
-    if (decimals := units.decimals(header)) is not None:
-        return "#,##0" + "." * bool(decimals) + "0" * decimals
+    if column.style == "share":
+        return "0%"
+    if column.style == "chance":
+        return _CHANCE_FORMAT
+    if isinstance(column.style, int):
+        return f"#,##0.{'0' * column.style}".removesuffix(".")
     return "0.0E+00" if ((values > 0) & (values < 0.005)).any() else "0.00"

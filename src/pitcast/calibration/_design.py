@@ -1,0 +1,91 @@
+"""Which digs would teach most about a tool's depths.
+
+A dig is taken as a few more points of the straight line reported = intercept + slope x true, whose posterior is near
+normal. Its worth is the fall in the variance of the tool's bias, averaged over the depths that decide digs: Bayesian
+I-optimality (Chaloner and Verdinelli 1995, section 2.2). Joints are chosen one at a time, for worth over cost.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pitcast.arrays import Floats
+from pitcast.calibration.tools import reading_scatter
+
+_DIGS = 5
+_ANOMALIES_A_DIG = 5
+"""Of a joint's deepest. More would mostly repeat whatever the tool got wrong on that joint."""
+_DECIDING_SHARE = 0.01
+_FEWEST_DECIDING = 10
+"""Digs are decided by the deepest hundredth of the anomalies, or on a small line by this many."""
+
+
+@dataclass(frozen=True)
+class ToolDraws:
+    """Posterior draws of one run's error, in percent of wall."""
+
+    intercept: Floats
+    slope: Floats
+    scatter: Floats
+    scatter_growth: Floats
+
+
+def most_telling_digs(
+    anomalies: pd.DataFrame, costs: pd.Series, tool: ToolDraws, field_scatter_pct: float
+) -> pd.DataFrame:
+    """The best few joints in order, of the run's `anomalies` (`joint`, `row`, `depth_pct`) that can be measured.
+
+    `costs` are by joint, as shares of a dig that is made for this alone; a joint that has none costs 1. The result has
+    `rank`, `joint`, the `rows` to measure, the `deepest_pct` of them, and the standard deviation of the bias at the
+    deciding depths before and after that dig, `bias_sd_before_pct` and `bias_sd_pct`.
+    """
+    deepest_first = anomalies.sort_values(["depth_pct", "row"], ascending=[False, True])
+    measured = deepest_first.groupby("joint").head(_ANOMALIES_A_DIG)
+    deciding = deepest_first.head(max(_FEWEST_DECIDING, int(_DECIDING_SHARE * len(anomalies))))
+    place, joints = pd.factorize(measured["joint"])
+
+    true_pct = _true_depth_pct(measured, tool)
+    scatter_pct = reading_scatter(tool.scatter.mean(), tool.scatter_growth.mean(), true_pct)
+    variance = scatter_pct**2 + (tool.slope.mean() * field_scatter_pct) ** 2
+    information = np.zeros((len(joints), 2, 2))
+    np.add.at(information, place, _outer_products(true_pct) / variance[:, None, None])
+
+    weights = _outer_products(_true_depth_pct(deciding, tool)).sum(axis=0) / max(len(deciding), 1)
+    covariance = np.cov(tool.intercept, tool.slope)
+    cost = costs.reindex(joints).fillna(1.0).to_numpy(float)
+    chosen: list[int] = []
+    bias_variances = [np.sum(weights * covariance)]
+    for _ in range(min(_DIGS, len(joints))):
+        covariances_after = np.linalg.solve(np.eye(2) + covariance @ information, covariance[None])
+        variances_after = np.sum(weights * covariances_after, axis=(1, 2))
+        worth = (bias_variances[-1] - variances_after) / cost
+        worth[chosen] = -np.inf
+        best = int(worth.argmax())
+        chosen.append(best)
+        covariance = covariances_after[best]
+        bias_variances.append(variances_after[best])
+
+    by_joint = measured[np.isin(place, chosen)].groupby("joint")
+    names = joints[chosen]
+    return pd.DataFrame(
+        {
+            "rank": np.arange(1, len(chosen) + 1),
+            "joint": pd.array(names, dtype="str"),
+            "rows": pd.array([", ".join(map(str, by_joint.get_group(name)["row"])) for name in names], dtype="str"),
+            "deepest_pct": by_joint["depth_pct"].max()[names].to_numpy(float),
+            "bias_sd_before_pct": np.sqrt(bias_variances[:-1]),
+            "bias_sd_pct": np.sqrt(bias_variances[1:]),
+        }
+    )
+
+
+def _true_depth_pct(anomalies: pd.DataFrame, tool: ToolDraws) -> Floats:
+    reported_pct = anomalies["depth_pct"].to_numpy(float)
+    return np.clip((reported_pct - tool.intercept.mean()) / tool.slope.mean(), 0, 100)
+
+
+def _outer_products(true_pct: Floats) -> Floats:
+    """Of (1, depth) with itself, for each depth."""
+    regressors = np.column_stack([np.ones(len(true_pct)), true_pct])
+    return regressors[:, :, None] * regressors[:, None, :]

@@ -1,0 +1,1 @@
+"""The data behind the page's explorer, which templates/explorer draws in the browser."""
