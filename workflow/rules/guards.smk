@@ -1,5 +1,6 @@
 # What happens before the first job and after the last.
 
+from pitcast.jobs import _warm_server
 from pitcast.jobs._leftovers import clear_leftovers
 from pitcast.jobs.folder import _undo_future_dates, hold_lock
 
@@ -34,10 +35,18 @@ def cross_check_lines(just_read):
             logger.warning(f"Warning: {note['message']}", extra={"pitcast": {"event": "warning", "message": note["message"]}})
 
 
+def start_warm_process():
+    """Only for jobs that run on this machine, in this Python."""
+    rules = {job.name for job in workflow.dag.needrun_jobs()}
+    if workflow.local_exec and not workflow.remote_exec and not workflow.deployment_settings.deployment_method:
+        _warm_server.start([script_of(rule.name) for rule in workflow.rules if rule.name in rules and rule.is_script])
+
+
 onstart:
     try:
         if CALLER == "snakemake":
             hold_lock(Path.cwd())
+        start_warm_process()
         cross_check_lines(check_inputs())
     except InputError as error:
         stop(error)

@@ -22,10 +22,14 @@ def marked(error: Exception) -> str:
 
 def end_with_parent() -> None:
     """Or what a killed run had started would work on, with no lock. Linux can be asked to see to it at once."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
+    _be_killed_with_parent()
     if parent := os.environ.get(PARENT):
         threading.Thread(target=_exit_after, args=(int(parent),), daemon=True).start()
+
+
+def _be_killed_with_parent() -> None:
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
 
 
 def _become_parent() -> None:
