@@ -125,6 +125,16 @@ def test_a_rejected_match_is_parted_even_if_another_run_joined_it(judged, newer)
     assert defect_of(line, 2000) != defect_of(line, newer)
 
 
+def test_a_rejected_match_is_parted_though_a_confirmed_one_joins_it_by_way_of_another_run(judged):
+    line = judged("2005,2,2010,2,rejected", "2000,2,2010,2,confirmed")
+    assert defect_of(line, 2005) != defect_of(line, 2010) == defect_of(line, 2000)
+
+
+def test_verdicts_that_contradict_each_other_are_warned_of(judged):
+    with pytest.warns(Caution, match="Matches, row 2: rejected, but matches that you confirmed"):
+        judged("2005,2,2010,2,rejected", "2000,2,2010,2,confirmed", "2000,2,2005,2,confirmed")
+
+
 @pytest.mark.parametrize(
     ("verdict", "message"),
     [

@@ -124,3 +124,4 @@ def test_changes_names_the_digs_that_differ_from_earlier_results(results, tmp_pa
     table(results, "plan").query("joint != '30'").to_parquet(tmp_path / "hill" / "plan.parquet")
     said = pitcast("changes", results.parent, tmp_path).stdout
     assert said.startswith("hill: 1 entered.\n  Joint 30: entered, due by 2022-06-01. Immediate: a dent")
+    assert "hill: no dig has changed." in pitcast("changes", results.parent, results).stdout

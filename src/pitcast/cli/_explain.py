@@ -25,7 +25,7 @@ def explain_joint(path: Path, joint: str, line: str | None) -> None:
     for name in [line] if line else study.lines:
         results = LineResults(study, name, path.parent / study.output / file_name(name))
         needed = ["dispositions", "plan", "register", "work/readings", "joints", "reliability", "forecast"]
-        needed += ["pressure_cuts", "referrals", "judgements", "attribution"]
+        needed += ["pressure_cuts", "referrals", "judgements", "attribution", "segments"]
         if not all((results.folder / f"{table}.parquet").is_file() for table in needed):
             raise InputError(
                 f'{results.folder}: there is no plan of this version for line "{name}". Run: pitcast run {path}'

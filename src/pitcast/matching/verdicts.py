@@ -7,21 +7,35 @@ from pitcast.matching.defects import AlignedRuns, Pair, link_sightings
 
 
 def link_with_verdicts(runs: AlignedRuns, links: dict[Pair, pd.DataFrame], verdicts: pd.DataFrame) -> pd.DataFrame:
-    """As `link_sightings`. A confirmed match displaces its anomalies' other one-to-one matches. If a rejected pair
-    still hangs together by way of others, its newer anomaly loses all its unconfirmed matches to earlier runs."""
+    """As `link_sightings`. A confirmed match displaces its anomalies' other one-to-one matches.
+
+    A rejected pair may still hang together by way of others. Unconfirmed matches are then cut, step by step, until it
+    parts: the newer anomaly's to earlier runs, the older one's to later runs, and then the rest of either's.
+    """
     links = {pair: _overridden(own, verdicts[_is_of(verdicts, pair)]) for pair, own in links.items()}
-    sightings, rejected = link_sightings(runs, links), verdicts[~verdicts["confirmed"]]
-    if len(joined := _still_joined(sightings, rejected)):
-        for pair, own in links.items():
-            is_cut = own["newer_row"].isin(joined["newer_row"][joined["newer_run"] == pair[1]])
-            links[pair] = own[own["confirmed"] | ~is_cut]
+    rejected = verdicts[~verdicts["confirmed"]]
+    sightings = link_sightings(runs, links)
+    for anomaly, its_side in (("newer", "newer"), ("older", "older"), ("older", "newer"), ("newer", "older")):
+        joined = _still_joined(sightings, rejected)
+        if joined.empty:
+            return sightings
+        links = _cut(links, joined[f"{anomaly}_run"], joined[f"{anomaly}_row"], its_side)
         sightings = link_sightings(runs, links)
     if len(joined := _still_joined(sightings, rejected)):
         notes.warn(
-            f"Matches, {notes.rows_named(joined['row'])}: rejected, but confirmed matches or a later run's still join "
-            "the two anomalies. Reject those too."
+            f"Matches, {notes.rows_named(joined['row'])}: rejected, but matches that you confirmed still join the two "
+            "anomalies, so they stay one defect. Take back one of those verdicts."
         )
     return sightings
+
+
+def _cut(links: dict[Pair, pd.DataFrame], runs: pd.Series, rows: pd.Series, side: str) -> dict[Pair, pd.DataFrame]:
+    """Without the unconfirmed matches that have one of these anomalies on that side, the "older" or the "newer"."""
+    kept = {}
+    for (older_run, newer_run), own in links.items():
+        is_cut = own[f"{side}_row"].isin(rows[runs == (older_run if side == "older" else newer_run)])
+        kept[older_run, newer_run] = own[own["confirmed"] | ~is_cut]
+    return kept
 
 
 def _is_of(verdicts: pd.DataFrame, pair: Pair) -> pd.Series:

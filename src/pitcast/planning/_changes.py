@@ -31,8 +31,9 @@ def plan_changes(
     now, then = (pd.to_datetime(both[column]) for column in ("dig_by", "dig_by_before"))
     change = np.select([then.isna(), now < then, now > then, now.isna()], _CHANGES, "")
     why = both["reason"].fillna(_why_it_left(both["defect"], register)) + "."
-    table = both.assign(change=change, why=why + (" Before: " + both["reason_before"] + ".").fillna(""))[change != ""]
-    table = table.assign(order=table["change"].map(_CHANGES.index), day=now.fillna(then))
+    before_words = (" Before: " + both["reason_before"] + ".").fillna("")
+    table = both.assign(change=change, why=why + before_words, day=now.fillna(then))[change != ""]
+    table = table.assign(order=table["change"].map(_CHANGES.index))
     columns = ["joint", "change", "dig_by", "dig_by_before", "joint_before", "why"]
     return table.sort_values(["order", "day", "joint"])[columns].reset_index(drop=True)
 

@@ -13,6 +13,8 @@ from pitcast.units import DAYS_PER_YEAR, years_between
 
 LONGEST_INTERVAL = {"gas": 7.0, "liquid": 5.0}
 """In years: 49 CFR 192.939 and 195.452(j), for high-consequence areas. It serves where the rules give none."""
+_WORTH_TELLING = 0.01
+"""The share of the failures from which a reason says that unlisted pits are among them."""
 
 
 def joint_chances(reliability: pd.DataFrame) -> pd.DataFrame:
@@ -85,17 +87,21 @@ def next_inspection(
     `unlisted` is the expected number of pits, by year, that are over 80% deep and in no listing. Only a run can find
     them, so each counts as a failure. The first year, in which the urgent digs are made, does not set the date.
     """
-    per_km_year = np.diff(risk["failures_with"].to_numpy() + unlisted) / max(length_m / 1000, 1e-3)
+    length_km = max(length_m / 1000, 1e-3)
+    per_km_year = np.diff(risk["failures_with"].to_numpy() + unlisted) / length_km
     passed = np.flatnonzero(per_km_year[1:] > target) + 1
     limits = {
         f"The longest interval allowed is {cap_years:g} years": cap_years,
         "The forecast goes no further": len(per_km_year),
     }
     if len(passed):
-        limits[
-            f"Even with the plan, {per_km_year[passed[0]]:.3g} failures per km are expected in year {passed[0] + 1}, "
-            f"over the target of {target:g}"
-        ] = passed[0]
+        year = passed[0] + 1
+        reason = f"Even with the plan, {per_km_year[year - 1]:.3g} failures per km are expected in year {year}, "
+        reason += f"over the target of {target:g}"
+        of_unlisted = np.diff(unlisted)[year - 1] / length_km
+        if of_unlisted > _WORTH_TELLING * per_km_year[year - 1]:
+            reason += f". Of those, {of_unlisted:.3g} are pits that no run lists and that may pass 80% of wall by then"
+        limits[reason] = passed[0]
     reason = min(limits, key=limits.__getitem__)
     day = newest + timedelta(days=int(limits[reason] * DAYS_PER_YEAR))
     return pd.DataFrame({"inspect_by": [day], "overdue": years_between(day, today) > 0, "reason": reason})

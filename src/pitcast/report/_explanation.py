@@ -12,6 +12,7 @@ from pitcast._in_words import chance, counted
 from pitcast.geometry import clock_text
 from pitcast.report._chances import owed_in_words
 from pitcast.report._joint_evidence import MOST_DEFECTS, JointEvidence
+from pitcast.report._rules import RulesAccount
 from pitcast.report.display import Units
 from pitcast.report.results import LineResults
 
@@ -57,6 +58,10 @@ class _Teller:
     def _frame_of_reference(self) -> tuple[str, str]:
         return self.results.line.newest, str(self.results.today)
 
+    @cached_property
+    def _cut_of_the_line(self) -> str:
+        return RulesAccount(self.results).cut_in_words
+
     def _title(self, joint: str) -> str:
         newest, today = self._frame_of_reference
         title = f'Joint {joint} of line "{self.results.name}"'
@@ -91,7 +96,8 @@ class _Teller:
     def _by_the_rules(self, joint: str) -> list[str]:
         lines = [
             "Until it is repaired the pressure must be cut. "
-            f"We advise {self._amount(self.units._rounded_down(cut.advised_mpa), 'mpa')}."
+            f"This joint alone would allow {self._amount(self.units._rounded_down(cut.advised_mpa), 'mpa')}. "
+            f"For all such joints together: {self._cut_of_the_line}."
             for cut in self.known.cuts[joint][:1]
         ]
         lines += [
@@ -119,7 +125,8 @@ class _Teller:
     def _reading(self, read: Any) -> str:
         remark = f', "{read.comment}"' if isinstance(read.comment, str) and read.comment else ""
         outcome = f" [{read.disposition.replace('_', ' ')}]" if isinstance(read.disposition, str) else ""
-        return f"  {read.measured_on.date()}  {self._file(read)}: {self._size(read)}{remark}{outcome}"
+        others = f"; and {counted(read.untold, 'row')} no deeper" if read.untold else ""
+        return f"  {read.measured_on.date()}  {self._file(read)}: {self._size(read)}{remark}{outcome}{others}"
 
     def _file(self, read: Any) -> str:
         line = self.results.line

@@ -36,6 +36,7 @@ class JointEvidence:
     chances: Rows
     attribution: Rows
     readings_by_defect: Rows
+    """The deepest of each day. The last of them has the number that are `untold`."""
     bands_by_defect: Rows
     """Of today's true depth, for the defects that can fail."""
 
@@ -98,5 +99,8 @@ def _readings(results: LineResults, defects: Collection[int]) -> pd.DataFrame:
     readings = results.some("work/readings", [*_RECORD, *told], defect=defects)
     readings = readings[readings["is_last"] | (readings["source"] == "tool")]
     readings = readings.sort_values(["measured_on", "depth_pct"], ascending=[True, False])
-    readings = readings.groupby(["defect", "source", "measured_on"]).head(_MOST_ROWS)
+    sightings = readings.groupby(["defect", "source", "measured_on"])
+    shallower = sightings["row"].transform("size") - _MOST_ROWS
+    is_last_told = sightings.cumcount() == _MOST_ROWS - 1
+    readings = readings.assign(untold=shallower.where(is_last_told, 0))[sightings.cumcount() < _MOST_ROWS]
     return readings.merge(results["dispositions"][[*_RECORD, "disposition"]], on=_RECORD, how="left")

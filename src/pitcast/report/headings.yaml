@@ -70,7 +70,7 @@ columns:
   greatest_pressure_mpa: Highest local pressure
   hca: High-consequence area
   id: Name
-  impact_radius_m: Potential impact radius
+  impact_radius_m: [Potential impact radius, 0]
   in_band: Found as forecast
   in_budget: Within the budget
   in_dent: In a dent

@@ -92,6 +92,7 @@ def _headline(results: LineResults) -> dict[str, Any]:
         "words": _in_words(results, first),
         "ranking": {
             "Digs that the rules require now": first.required["now"],
+            "Compulsory pressure cut": RulesAccount(results).cut_in_words or "none",
             **{f"All digs {when}": count for when, count in results.due.items()},
             f"Failures expected by year {results.period}": expected,
             "Failures expected per km": float(expected / length_km),

@@ -150,10 +150,16 @@ class Explorer:
         repaired = repairs["repair"].map(_in_words("repair")).astype("str") + listed_by
         marks = [
             coverage.assign(track="silent", start_m=coverage["from_m"], end_m=coverage["to_m"], words=silent),
+            self._missed(),
             repairs.assign(track="repair", words=repaired),
             dents.assign(track="dent", words="dent, listed by run " + dents["run"]),
         ]
         return pd.concat([each[["track", "start_m", "end_m", "words"]] for each in marks])
+
+    def _missed(self) -> pd.DataFrame:
+        unplaced = self._places[~self._places["is_placed"]]
+        words = "The newest run did not pass over this joint, or could not be aligned with the older runs here"
+        return unplaced.assign(track="silent", end_m=unplaced["start_m"] + unplaced["length_m"], words=words)
 
     @cached_property
     def _shown_readings(self) -> pd.DataFrame:

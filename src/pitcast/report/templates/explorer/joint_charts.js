@@ -21,7 +21,6 @@ class UnrolledPipe {
     this.chart = newChart("O'clock, looking downstream", {
       x_range: rangeOf(0, 1),
       y_range: rangeOf(360, 0),
-      x_axis_label: `From the upstream weld (${about.units.m})`,
       height: CHART_HEIGHT_PX,
       min_border_left: 60,
     });
@@ -95,6 +94,7 @@ class UnrolledPipe {
 
   showJoint(joint, repairs) {
     this.joint = joint;
+    this.chart.xaxes[0].axis_label = `From ${joint.is_placed ? "the upstream weld" : "its first anomaly"} (${this.about.units.m})`;
     this.welds.data = { x: joint.is_placed ? [0, joint.length] : [] };
     this.seam.data = { y: joint.seam_clock_deg === null ? [] : [joint.seam_clock_deg] };
     this.repairs.data = columnsOf(repairs, { left: (mark) => mark.start - joint.start, right: (mark) => mark.end - joint.start });

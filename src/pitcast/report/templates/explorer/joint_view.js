@@ -1,6 +1,7 @@
 // The view of one joint: its charts, its defects, their matches, and why it is or is not in the plan.
 
 const NO_ANOMALY = "It is not in the plan: no run, dig or sensor shows metal loss or a dent on it.";
+const NOT_PLACED = "Its welds are not known here, and the runs' boxes are only roughly aligned. Locate it by its rows in the older listing.";
 
 class JointView {
   constructor(root, overview, verdicts) {
@@ -13,7 +14,7 @@ class JointView {
     this.part("to-defect").onclick = () => this.pipe.zoomToDefect(this.chosen);
     const runs = this.about.runs.map((run, order) => [this.about.colours[order], `run ${run}`, "\u25a0"]);
     const others = [[INK, "dig or sensor", "\u25a0"], [GREY, "match", "\u2500"], [INK, "seam", "\u254c"], ["#BFE5D9", "repair", "\u2588"]];
-    this.part("pipe-legend").append(...legendOf([...runs, ...others]));
+    this.part("pipe-legend").append(...legendOf([...runs, ...others]), "A box from top to bottom may have no clock position.");
   }
 
   async prepare() {
@@ -50,7 +51,8 @@ class JointView {
 
   verdictOn(joint) {
     const unit = this.about.units.m;
-    const place = `From ${fixed(joint.start, 1)} to ${fixed(joint.start + joint.length, 1)} ${unit}.`;
+    const extent = `${fixed(joint.start, 1)} to ${fixed(joint.start + joint.length, 1)} ${unit}`;
+    const place = joint.is_placed ? `From ${extent}.` : `Its anomalies lie from about ${extent}. ${NOT_PLACED}`;
     if (joint.rank === null) return `Not in the plan. ${place}`;
     return `Dig by ${joint.dig_by}, at rank ${fixed(joint.rank)}. ${joint.reason}. ${place}`;
   }
@@ -97,8 +99,8 @@ class JointView {
       depthWords(box),
       fixed(box.length, decimals),
       fixed(box.width, decimals),
-      fixed(box.start - this.joint.start, 2),
-      box.clock ?? "",
+      this.joint.is_placed ? fixed(box.start - this.joint.start, 2) : "see its row",
+      box.clock ?? "not given",
       [box.repair, box.comment].filter(Boolean).join("; "),
     ]);
   }

@@ -36,7 +36,7 @@ class Explorer {
     this.onSubmit("zoom", () => {
       const ends = [this.part("from").valueAsNumber, this.part("to").valueAsNumber].sort((one, other) => one - other);
       if (ends[0] < Math.min(ends[1], this.line.whole[1]) && ends[1] > this.line.whole[0]) this.line.zoomTo(...ends);
-      else this.complain(`Give two distances on the line, which ${this.extent()}.`);
+      else this.complain(`Give two distances on the line. The newest run ${this.extent()}.`);
     });
     const span = () => range.end - range.start;
     const shift = (by) => {
@@ -55,7 +55,7 @@ class Explorer {
     this.onSubmit("by-distance", () => {
       const joint = this.line.jointAt(this.part("distance").valueAsNumber);
       if (joint) this.go(joint.place);
-      else this.complain(`No joint is at that distance. The line ${this.extent()}.`);
+      else this.complain(`No known joint is at that distance. The newest run ${this.extent()}.`);
     });
     this.part("previous").onclick = () => this.go(Math.max(this.opened - 1, 0));
     this.part("next").onclick = () => this.go(Math.min(this.opened + 1, this.joints.name.length - 1));
@@ -75,7 +75,7 @@ class Explorer {
 
   extent() {
     const last = this.line.jointRows.findLast((joint) => joint.is_placed);
-    return `runs from ${fixed(this.joints.start[0])} to ${fixed(last.start + last.length)} ${this.about.units.m}`;
+    return `goes from ${fixed(this.joints.start[0])} to ${fixed(last.start + last.length)} ${this.about.units.m}`;
   }
 
   goByName(name) {
