@@ -23,7 +23,7 @@ STAGES = {
     "register": "register_defects assess_register",
     "growth": "fit_line_growth fit_growth gather_growth judge_growth",
     "reliability": "assess_anomalies estimate_reliability roll_up",
-    "plan": "plan_digs",
+    "plan": "plan_digs trace_doubts",
     "pages": "write_pages write_report",
     "workbook": "write_workbook",
 }

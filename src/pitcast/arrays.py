@@ -72,21 +72,32 @@ def hinges(values: Floats, knots: Floats, width: float = 0.2, math: Any = np) ->
 
 def at_score(tables: Floats, row: Ints, score: Floats) -> Floats:
     """Interpolates tables of values at `SCORES`. `score` has a row for each of `row`."""
-    place = ((score - SCORES[0]) / (SCORES[1] - SCORES[0])).clip(0, len(SCORES) - 1.0001)
-    low, flat = place.astype(int), tables.ravel()
-    index = low + len(SCORES) * row.reshape(-1, *[1] * (score.ndim - 1))
-    return flat[index] + (place - low) * (flat[index + 1] - flat[index])
+    place = ((score - float(SCORES[0])) / float(SCORES[1] - SCORES[0])).clip(0, len(SCORES) - 1.0001)
+    low = np.floor(place)
+    index = low.astype(np.intp) + len(SCORES) * row.reshape(-1, *[1] * (score.ndim - 1))
+    values = in_precision_of(score, tables.ravel())
+    return values.take(index) + (place - low) * np.diff(values).take(index)
+
+
+def in_precision_of(leading: Any, values: Any) -> Any:
+    """Keeps a calculation in single precision, which is twice as fast, if that is what it was begun in."""
+    return np.asarray(values, np.float32) if getattr(leading, "dtype", None) == np.float32 else values
 
 
 def lognormal(mean: Floats | float, sd: Floats | float, score: Floats) -> Floats:
     """The value, at a standard normal score, of the lognormal with this mean and standard deviation."""
-    variance = np.log1p(np.square(sd / mean))
-    return mean * np.exp(np.sqrt(variance) * score - variance / 2)
+    variance = in_precision_of(score, np.log1p(np.square(sd / mean)))
+    return in_precision_of(score, mean) * np.exp(np.sqrt(variance) * score - variance / 2)
 
 
 def normal_density(value: Floats, mean: Floats | float, sd: Floats | float) -> Floats:
     """Floored nine standard deviations out, which keeps single precision clear of its slow subnormal numbers."""
-    return np.exp(np.maximum(-0.5 * ((value - mean) / sd) ** 2, -40)) * (0.3989422804014327 / sd)
+    density = np.asarray((value - mean) * (0.5**0.5 / sd))
+    np.square(density, out=density)  # in place, since this is most of the time of a fit of growth
+    np.minimum(density, 40, out=density)
+    np.exp(np.negative(density, out=density), out=density)
+    density *= 0.3989422804014327 / sd
+    return density
 
 
 def lattice_step(values: Floats) -> float:

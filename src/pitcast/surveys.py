@@ -81,9 +81,9 @@ class Survey:
         welds_m = self.welds["distance_m"].to_numpy()
         return np.searchsorted(welds_m, end_m) > np.searchsorted(welds_m, start_m, side="right")
 
-    def wall_at(self, distance_m: Floats) -> Floats:
+    def wall_at(self, distance_m: Floats | list[float]) -> Floats:
         ordered = self.listing.sort_values("distance_m", kind="stable")
-        return ordered["wall_mm"].to_numpy()[interval_of(ordered["distance_m"].to_numpy(), distance_m)]
+        return ordered["wall_mm"].to_numpy()[interval_of(ordered["distance_m"].to_numpy(), np.asarray(distance_m))]
 
     @cached_property
     def corrosion(self) -> pd.DataFrame:

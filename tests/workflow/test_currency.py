@@ -22,7 +22,8 @@ pytestmark = pytest.mark.slow
 
 PRESSURES = ("6.5 MPa", "8 MPa")
 SHOW = {"write_workbook", "write_pages", "write_report"}
-BY_PRESSURE = SHOW | {"assess_register", "assess_anomalies", "estimate_reliability", "roll_up", "plan_digs"}
+BY_PRESSURE = SHOW | {"assess_register", "assess_anomalies", "estimate_reliability", "roll_up"}
+BY_PRESSURE |= {"plan_digs", "trace_doubts"}
 BY_LISTING = BY_PRESSURE | {
     *("read_listing", "read_records", "match_run", "link_defects", "divide_line", "calibrate_tools"),
     *("classify_anomalies", "register_defects", "fit_line_growth", "fit_growth", "gather_growth", "judge_growth"),

@@ -24,7 +24,7 @@ from tests.workflow.small import assert_same_tables, finished_study, from_scratc
 pytestmark = pytest.mark.slow
 
 SHOW = {"write_workbook", "write_pages", "write_report"}
-PLAN = SHOW | {"plan_digs"}
+PLAN = SHOW | {"plan_digs", "trace_doubts"}
 CRITERIA = PLAN | {"assess_register"}
 ASSESS, RISK = CRITERIA | {"assess_anomalies"}, PLAN | {"estimate_reliability", "roll_up"}
 REGISTER = RISK | CRITERIA | {"register_defects"}
@@ -42,6 +42,7 @@ LINE, RUN, NEAR = "lines.simulated", "lines.simulated.runs.2022", "lines.simulat
 KEYS = {
     "output": ("elsewhere", READ),
     "vocabulary": (None, READ),
+    "workbook_rows": (10, SHOW),
     "seed": (2, CALIBRATE),
     "horizon": (4, FORECAST),
     "assessed_on": ("2023-01-01", LINK),

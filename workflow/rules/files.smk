@@ -217,7 +217,8 @@ def shown_tables():
         "judge_growth": ("backtest", "joint_backtest", "stretches"),
         "assess_anomalies": ("assessment",),
         "roll_up": ("reliability", "life"),
-        "plan_digs": ("plan", "dispositions", "risk", "budget", "inspection", "attribution", "calibration_digs")
+        "plan_digs": ("plan", "dispositions", "risk", "budget", "inspection")
         + ("rules", "segments", "pressure_cuts", "referrals", "judgements", "kilometres", "dig_values", "costs"),
+        "trace_doubts": ("attribution", "calibration_digs"),
     }
     return [made(rule, name) for rule, names in outputs.items() for name in names]

@@ -9,7 +9,6 @@ rule plan_digs:
         population=grown("population"),
         reliability=made("roll_up", "reliability"),
         shares=made("roll_up", "shares"),
-        calibration=made("calibrate_tools", "posterior"),
         due=if_out_of_date("plan_digs"),
     output:
         plan=f"{LINE}/plan.parquet",
@@ -17,7 +16,6 @@ rule plan_digs:
         risk=f"{LINE}/risk.parquet",
         budget=f"{LINE}/budget.parquet",
         inspection=f"{LINE}/inspection.parquet",
-        attribution=f"{LINE}/attribution.parquet",
         rules=f"{LINE}/rules.parquet",
         segments=f"{LINE}/segments.parquet",
         pressure_cuts=f"{LINE}/pressure_cuts.parquet",
@@ -26,11 +24,9 @@ rule plan_digs:
         kilometres=f"{LINE}/kilometres.parquet",
         dig_values=f"{LINE}/dig_values.parquet",
         costs=f"{LINE}/costs.parquet",
-        calibration_digs=f"{LINE}/calibration_digs.parquet",
         notes=f"{NOTES}/plan_digs.json",
         record=f"{RECORDS}/plan_digs.json",
     params:
-        line=name_of,
         limits=by_segment(limits),
         conditions=by_segment(conditions),
         stated_at=by_segment(stated_at),
@@ -41,7 +37,7 @@ rule plan_digs:
         model=of_study(lambda study: study.burst.criteria_model),
         settings=of_study(lambda study: study.plan.model_dump()),
         newest=of_line(lambda line: line.dates[line.newest]),
-        field_scatter_pct=of_line(lambda line: line.field_scatter_pct),
+        diameter_mm=of_line(lambda line: line.diameter_mm),
         seed=seed_for("reliability"),
         made_from=made_from("plan_digs"),
     log:
@@ -49,7 +45,7 @@ rule plan_digs:
     benchmark:
         f"{TIMINGS}/plan_digs.tsv"
     resources:
-        mem_mb=memory(301, per_input_mb=3.7),
+        mem_mb=memory(489, per_input_mb=3.7),
         runtime=minutes(37, per_input_mb=0.2),
     conda:
         ENV
@@ -57,7 +53,50 @@ rule plan_digs:
         "../scripts/plan_digs.py"
 
 
+rule trace_doubts:
+    """What the chances are owed to, and which digs would teach most. The plan does not wait for it."""
+    input:
+        plan=made("plan_digs", "plan"),
+        register=made("assess_register", "register"),
+        units=made("register_defects", "units"),
+        joints=made("divide_line", "joints"),
+        segments=made("divide_line", "names"),
+        growth=grown("posterior"),
+        population=grown("population"),
+        reliability=made("roll_up", "reliability"),
+        shares=made("roll_up", "shares"),
+        calibration=made("calibrate_tools", "posterior"),
+        due=if_out_of_date("trace_doubts"),
+    output:
+        attribution=f"{LINE}/attribution.parquet",
+        calibration_digs=f"{LINE}/calibration_digs.parquet",
+        record=f"{RECORDS}/trace_doubts.json",
+    params:
+        line=name_of,
+        conditions=by_segment(conditions),
+        stated_at=by_segment(stated_at),
+        density=of_line(lambda line: line.density_kg_m3),
+        period=of_study(lambda study: study.plan.period),
+        today=setting(lambda study, line, wildcards: study._today_of(line)),
+        field_scatter_pct=of_line(lambda line: line.field_scatter_pct),
+        seed=seed_for("reliability"),
+        made_from=made_from("trace_doubts"),
+    log:
+        f"{LOGS}/trace_doubts.log",
+    benchmark:
+        f"{TIMINGS}/trace_doubts.tsv"
+    resources:
+        mem_mb=memory(445, per_input_mb=3.7),
+        runtime=minutes(20, per_input_mb=0.1),
+    threads: 2
+    conda:
+        ENV
+    script:
+        "../scripts/trace_doubts.py"
+
+
 rule until_plan:
     input:
         rules.until_reliability.input,
         of_each_line(made("plan_digs", "plan")),
+        of_each_line(made("trace_doubts", "attribution")),

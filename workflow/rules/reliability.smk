@@ -59,7 +59,7 @@ rule estimate_reliability:
     resources:
         mem_mb=memory(445, per_input_mb=6.6),
         runtime=minutes(36, per_input_mb=2.7),
-    threads: 2
+    threads: 8  # or as many as there are. More would wait for Python's lock
     conda:
         ENV
     script:

@@ -1,9 +1,7 @@
-import pandas as pd
-
 from pitcast.arrays import interval_of
 from pitcast.burst.assessment import LinePipe, assess
 from pitcast.jobs._recording import recorded_job
-from pitcast.jobs.stored import _by_joint, read_surveys
+from pitcast.jobs.stored import _by_joint, _together, read_surveys
 from pitcast.register._head import with_heads
 from pitcast.study.variables import Variables
 from pitcast.tables import read_table, write_table
@@ -24,4 +22,4 @@ with recorded_job(snakemake, output.notes):
         own = rows[rows["run"] == survey.name]
         loads = own["pressure_mpa"] + own["head_mpa"], own["design_factor"]
         tables.append(assess(survey, pipe, *loads, params.tolerances[survey.name], stations, variables))
-    write_table(pd.concat(tables), output.assessment)
+    write_table(_together(tables), output.assessment)

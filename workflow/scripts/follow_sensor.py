@@ -1,7 +1,5 @@
 from datetime import date
 
-import numpy as np
-
 from pitcast.growth.defects.fit import age_of_line
 from pitcast.growth.sensors import following as sensors
 from pitcast.intake.columns.vocabulary import load_vocabulary
@@ -21,6 +19,6 @@ with recorded_job(snakemake, output.notes):
     sensed = sensors.follow_sensor(sensor, readings, read_table(given.boxes), days, age, params.horizon, params.seed)
     write_table(sensed.summary, output.summary)
     write_table(sensed.track, output.track)
-    wall_mm = newest[0].wall_at(np.array([float(source.distance_m)]))[0]
+    wall_mm = newest[0].wall_at([float(source.distance_m)])[0]
     write_table(readings.assign(wall_mm=wall_mm), output.readings)
     write_groups({"effect": sensed.effect}, output.effect)

@@ -1,12 +1,10 @@
-import pandas as pd
-
 from pitcast.calibration.calibrate import specifications_of
 from pitcast.growth._exceedance import JointChances, count_joints
 from pitcast.growth._reading import as_read_by
 from pitcast.growth.diagnostics import fit_diagnostics
 from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.growth_files import read_growth
-from pitcast.jobs.stored import read_together
+from pitcast.jobs.stored import _together, read_together
 from pitcast.tables import read_attributes, read_group, read_json, read_table, write_table
 
 given, output = snakemake.input, snakemake.output
@@ -27,5 +25,5 @@ with recorded_job(snakemake):
     for growth, population in zip(given.outlooks, given.population, strict=True):
         outlook, unlisted = read_growth(growth)
         segments.append(JointChances.of(outlook, defects, read_table(population), measuring, unlisted))
-    write_table(pd.concat([segment.table() for segment in segments], ignore_index=True), output.exceedance)
+    write_table(_together([segment.table() for segment in segments]), output.exceedance)
     write_table(count_joints(segments), output.joint_counts)

@@ -90,7 +90,9 @@ class Pcorrc:
 def folias(slenderness: Floats) -> Floats:
     """The three-term bulging factor, with its straight continuation for long flaws."""
     short = np.minimum(slenderness, 50.0)
-    return np.where(slenderness > 50, 3.3 + 0.032 * slenderness, np.sqrt(1 + 0.6275 * short - 0.003375 * short**2))
+    of_short = np.sqrt(1 + short * (0.6275 - 0.003375 * short))
+    of_long = 3.3 + 0.032 * slenderness
+    return np.maximum(of_short, of_long * (slenderness > 50))  # several times as fast as np.where
 
 
 def _parabolic(slenderness: Floats) -> tuple[Floats, Floats]:

@@ -33,6 +33,7 @@ WORDS = {
     "estimate_reliability": "work out each joint's chance of failure",
     "roll_up": "roll up the probabilities",
     "plan_digs": "plan the digs",
+    "trace_doubts": "find what the chances are owed to",
     "write_workbook": "write the workbook and the field form",
     "write_pages": "draw the line's pages",
     "read_readings": "read the thickness or wastage readings",

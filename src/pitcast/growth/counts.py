@@ -7,7 +7,7 @@ from scipy.stats import nbinom
 
 from pitcast.arrays import Floats, Ints
 from pitcast.growth.defects.fit import FIT_PATHS, GrowthFit
-from pitcast.growth.defects.forecast import unlisted
+from pitcast.growth.defects.forecast import _of_never_listed, _unlisted_by
 from pitcast.growth.defects.paths import draw_bank
 from pitcast.growth.outlook import LEVELS_PCT, Outlook
 
@@ -69,12 +69,13 @@ def _beyond_the_listed(fit: GrowthFit, years: Ints, listed: float, seed: int) ->
     """By draw, year and depth: the expected number of pits that no run listed, and of all pits."""
     bank = draw_bank(fit.model, FIT_PATHS, fit.scales, seed)
     log_weights = bank.paths.log_weight[:, None] + bank.paths.features @ fit.tilts[:64].T
-    deeper = np.stack([bank.deeper_than(year, COUNTED_PCT) for year in years.tolist()], axis=1)
+    deeper = np.stack([bank.deeper_than(year, COUNTED_PCT) for year in years.tolist()], axis=1, dtype=float)
     # If pits go on starting as they have, those of the next n years will then be as those of the last n are now.
     unborn = deeper[:, :1] * (bank.paths.age[:, None] < years)[:, :, None]
+    never_listed = _of_never_listed(fit, bank)
     hidden, every = [], []
     for log_weight, tools in zip(log_weights.T, fit.tools, strict=False):
-        unseen, seen = unlisted(fit, bank, tools)
+        unseen, seen = _unlisted_by(never_listed, tools)
         pits = softmax(log_weight) * listed / (softmax(log_weight) @ seen)
         hidden.append(np.tensordot(pits * unseen, deeper, 1) + np.tensordot(pits * (unseen + seen), unborn, 1))
         every.append(hidden[-1] + np.tensordot(pits * seen, deeper, 1))

@@ -1,6 +1,6 @@
 """Puts stored tables back together as the objects that the science takes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -43,7 +43,16 @@ def read_by_pair(paths: Sequence[str], surveys: list[Survey]) -> dict[tuple[str,
 
 
 def read_together(paths: Sequence[str]) -> pd.DataFrame:
-    return pd.concat([read_table(path) for path in paths] or [pd.DataFrame()], ignore_index=True)
+    return _together(read_table(path) for path in paths)
+
+
+def _together(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Scripts use this, and not pandas itself: one that imported pandas first would gain nothing by a warm start."""
+    return pd.concat(list(tables) or [pd.DataFrame()], ignore_index=True)
+
+
+def _of_records(records: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+    return pd.DataFrame(list(records))
 
 
 def read_notes(paths: Sequence[str]) -> pd.DataFrame:

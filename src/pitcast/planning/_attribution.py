@@ -46,7 +46,7 @@ def _moves(joints: pd.Index, risks: _Risks, year: int) -> pd.DataFrame:
         outlook, conditions = risks.of_segment(str(segment))
         if len(some := own[own["defect"].isin(outlook.defect)]):
             with notes.collect():  # the reliability stage has said it all
-                found.append(what_ifs(some, outlook, conditions, year, risks.seed))
+                found.append(what_ifs(some, outlook, conditions, year, risks.seed, risks.threads))
     cases = pd.concat(found)
     moves = cases.drop(columns="probability").sub(cases["probability"], axis=0).abs()
     # Near certainty no doubt moves the chance, and growth would be blamed for what is there today.

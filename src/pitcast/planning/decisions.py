@@ -48,6 +48,7 @@ class _Risks:
     units: pd.DataFrame
     of_segment: Callable[[str], tuple[Outlook, Conditions]]
     seed: int
+    threads: int = 1
 
 
 def _due_within_a_year(plan: pd.DataFrame, policy: Policy) -> pd.DataFrame:
@@ -90,13 +91,16 @@ def _acceptable_mpa(plan: pd.DataFrame, by_criteria: pd.Series, risks: _Risks, p
     """Null where no pressure would do. A joint that is not due within the year is acceptable as it is."""
     due = _due_within_a_year(plan, policy)
     limits = [policy.limits["pressure_mpa"].reindex(plan["joint"]), by_criteria]
+    ceilings_mpa = by_criteria.groupby(level=0).min().dropna()
     year = _year_to_wait(policy, risks)
     units = derating.telling_units(risks.units[risks.units["joint"].isin(due["joint"])], risks.shares, year)
     for segment, own in due.groupby("segment"):
         outlook, conditions = risks.of_segment(str(segment))
         some = units[units["joint"].isin(own["joint"]) & units["defect"].isin(outlook.defect)]
         with notes.collect():  # the reliability stage has said it all
-            limits.append(derating.by_targets(some, outlook, conditions, policy.limits, year, risks.seed))
+            limits.append(
+                derating._by_targets_under(ceilings_mpa, some, outlook, conditions, policy.limits, year, risks.seed)
+            )
     least = plan["joint"].map(pd.concat(limits).groupby(level=0).min()).astype(float)
     return least.where(least > 0)
 

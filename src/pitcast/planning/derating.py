@@ -38,13 +38,37 @@ def by_targets(
     units: pd.DataFrame, outlook: Outlook, conditions: Conditions, targets: pd.DataFrame, year: int, seed: int
 ) -> pd.Series:
     """By `joint`: the first step down at which it passes no target up to `year`; 0 if there is none."""
-    outlook, found = replace(outlook, scores=outlook.scores[:, : year + 1]), pd.Series(0.0, units["joint"].unique())
+    ceilings_mpa = pd.Series(np.inf, units["joint"].unique())
+    return _by_targets_under(ceilings_mpa, units, outlook, conditions, targets, year, seed)
+
+
+def _by_targets_under(
+    ceilings_mpa: pd.Series,
+    units: pd.DataFrame,
+    outlook: Outlook,
+    conditions: Conditions,
+    targets: pd.DataFrame,
+    year: int,
+    seed: int,
+) -> pd.Series:
+    """As `by_targets`, for joints that something else keeps under `ceilings_mpa`: no step is tried above the one that
+    reaches that. The chance falls with the pressure, so each joint's steps are searched by bisection."""
+    outlook = replace(outlook, scores=outlook.scores[:, : year + 1])
     settings = conditions.settings.model_copy(update={"method": Reliability().method})
-    for pressure_mpa in conditions.pressure_mpa * _STEPS:
-        if units.empty:
-            break
-        risk = segment_risk(units, outlook, replace(conditions, pressure_mpa=pressure_mpa, settings=settings), seed)
-        is_fine = passing_targets(risk.joints.assign(level="joint"), targets)["year"].isna()
-        found[is_fine.index[is_fine]] = pressure_mpa
-        units = units[~units["joint"].isin(is_fine.index[is_fine])]
-    return found
+    steps_mpa = conditions.pressure_mpa * _STEPS
+    ceilings_mpa = ceilings_mpa.reindex(units["joint"].unique(), fill_value=np.inf)
+    no_step = len(steps_mpa)
+    # Each joint's answer lies between these two places among the steps.
+    first = pd.Series((steps_mpa[1:] >= ceilings_mpa.to_numpy()[:, None]).sum(axis=1), ceilings_mpa.index)
+    first = first.where(ceilings_mpa > 0, no_step)
+    last = pd.Series(no_step, ceilings_mpa.index)
+    tried = first.copy()  # the highest step most often serves
+    while (is_open := first < last).any():
+        for step, joints in tried[is_open].groupby(tried[is_open]).groups.items():
+            lowered = replace(conditions, pressure_mpa=steps_mpa[step], settings=settings)
+            risk = segment_risk(units[units["joint"].isin(joints)], outlook, lowered, seed)
+            is_fine = passing_targets(risk.joints.assign(level="joint"), targets)["year"].isna()
+            last[is_fine.index[is_fine]] = step
+            first[is_fine.index[~is_fine]] = step + 1
+        tried = (first + last) // 2
+    return pd.Series(np.append(steps_mpa, 0.0)[last], last.index)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pitcast.arrays import Floats, lognormal
+from pitcast.arrays import Floats, in_precision_of, lognormal
 from pitcast.burst._equivalents import FILL_OF_CLUSTER, fullest_share
 from pitcast.calibration.size_errors import true_length_mm
 from pitcast.matching.clusters import LONGEST_ISOLATED_MM
@@ -23,8 +23,11 @@ def true_depth_share(
     box = np.maximum(share, 1)  # a vendor's pressure may have deepened it
     usual = np.minimum(share * FILL_OF_CLUSTER, fullest_share(length_mm) * box)
     cov = np.where(evidence == "ratios", max(variables.effective_depth.cov, _FILL_COV), _FILL_COV)
-    drawn = np.minimum(usual * lognormal(1.0, cov, score), _FULLEST_BOX * box)
-    return np.where(evidence == "measured", share, drawn).clip(min=_LEAST_SHARE)
+    is_measured = evidence == "measured"
+    lowest = np.maximum(share * is_measured, _LEAST_SHARE)
+    highest = np.where(is_measured, lowest, _FULLEST_BOX * box)
+    drawn = in_precision_of(score, usual) * lognormal(1.0, cov, score)
+    return np.maximum(np.minimum(drawn, highest), lowest)
 
 
 def true_stretch_mm(reported_mm: Floats, cluster_ratio: Floats, pit_ratio: Floats) -> Floats:

@@ -17,7 +17,9 @@ _LEFT_BY_A_DIG = 0.2
 """Of the doubt about today's depth: a field tool scatters by about a fifth as much as an in-line one."""
 
 
-def what_ifs(units: pd.DataFrame, outlook: Outlook, conditions: Conditions, year: int, seed: int) -> pd.DataFrame:
+def what_ifs(
+    units: pd.DataFrame, outlook: Outlook, conditions: Conditions, year: int, seed: int, threads: int = 1
+) -> pd.DataFrame:
     """By `joint`: the `probability`, and the same in each of these cases.
 
     `depth`: today's is as well known as after a dig. `growth`: there is none. `length`: lengths, clusters and profiles
@@ -39,7 +41,7 @@ def what_ifs(units: pd.DataFrame, outlook: Outlook, conditions: Conditions, year
     }
     chances = {}
     for name, case in cases.items():
-        joints = _risk_of_sized(units, *case, seed).joints
+        joints = _risk_of_sized(units, *case, seed, threads).joints
         chances[name] = joints[(joints["year"] == 1) & (joints["mode"] == "any")].set_index("id")["from_corrosion"]
     return pd.DataFrame(chances).rename_axis("joint")
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv, log_ndtr, ndtr
 
-from pitcast.arrays import SCORES, Floats, at_score, lognormal
+from pitcast.arrays import SCORES, Floats, at_score, in_precision_of, lognormal
 from pitcast.burst.assessment import LinePipe
 from pitcast.burst.models import MODELS, BurstModel, Pipe
 from pitcast.calibration.size_errors import EFFECTIVE_RATIOS, MIXTURE, mixture_ratio, true_length_mm
@@ -211,14 +211,18 @@ class Conditions:
         return rate_mm * clusters["lengthens"].to_numpy()[:, None] if "lengthens" in clusters else rate_mm
 
     def _profiles_at(self, clusters: pd.DataFrame, scores: dict[str, Floats]) -> _Profiles:
-        reported = [clusters[f"{name}length_mm"].to_numpy()[:, None] for name in ("", "weakest_", "deep_")]
+        def column(name: str) -> Floats:
+            return in_precision_of(scores["length"], clusters[name].to_numpy()[:, None])
+
+        reported = [column(f"{name}length_mm") for name in ("", "weakest_", "deep_")]
         evidence = clusters["profile"].to_numpy()[:, None]
+        is_measured = evidence[:, 0] == "measured"
         lengths = self._true_lengths(clusters, reported, scores["length"])
-        whole_mm, weakest_mm, deep_mm = (
-            np.where(evidence == "measured", *pair) for pair in zip(reported, lengths, strict=True)
-        )
+        for true_mm, reported_mm in zip(lengths, reported, strict=True):
+            true_mm[is_measured] = reported_mm[is_measured]
+        whole_mm, weakest_mm, deep_mm = lengths
         weakest_share, deep_share = (
-            true_depth_share(clusters[name].to_numpy()[:, None], mm, evidence, self.variables, scores["depth_share"])
+            true_depth_share(column(name), mm, evidence, self.variables, scores["depth_share"])
             for name, mm in zip(("weakest_depth_share", "deep_depth_share"), reported[1:], strict=True)
         )
         sizes = {
@@ -229,25 +233,29 @@ class Conditions:
             "deep_mm": deep_mm,
             "deep_share": deep_share,
         }
-        return _Profiles(**{name: values.astype(scores["length"].dtype) for name, values in sizes.items()})
+        return _Profiles(**{name: values.astype(scores["length"].dtype, copy=False) for name, values in sizes.items()})
 
     def _true_lengths(self, clusters: pd.DataFrame, reported: list[Floats], score: Floats) -> list[Floats]:
         if self.settings.length_error == "specification":
             return [np.maximum(each + self.variables.length_scatter_mm * score, 0.0) for each in reported]
-        is_listed = clusters["kind"] != "measured"
-        as_each = (clusters.assign(kind=clusters["kind"].mask(is_listed, kind)) for kind in ("cluster", "isolated"))
-        as_cluster, as_pit = (mixture_ratio(self._mixtures(each, "effective_length"), score) for each in as_each)
+        as_cluster = mixture_ratio(self._mixtures(clusters, "effective_length", "cluster"), score)
+        as_pit = mixture_ratio(self._mixtures(clusters, "effective_length", "isolated"), score)
         return [true_stretch_mm(each, as_cluster, as_pit) for each in reported]
 
-    def _mixtures(self, clusters: pd.DataFrame, size: str) -> Floats:
-        mixtures = clusters[MIXTURE].to_numpy(float, copy=True)
+    def _mixtures(self, clusters: pd.DataFrame, size: str, as_kind: str | None = None) -> Floats:
+        """With `as_kind`, all that was not measured in the field is taken to be of that kind."""
+        stored = np.column_stack([clusters[name].to_numpy(float) for name in MIXTURE])
+        mixtures = stored.copy()
+        kinds = clusters["kind"].to_numpy(object)
+        if as_kind:
+            kinds = np.where(kinds == "measured", kinds, as_kind)
         given = {name: (ratio.mean, ratio.sd) for name, ratio in self.variables.size_ratios.items()}
         for kind in ("isolated", "cluster", "type_two"):
             if moments := given.get(f"{kind}_{size}", EFFECTIVE_RATIOS.get(size, {}).get(kind)):  # type: ignore[call-overload]
-                where = np.s_[:, 3:] if kind == "type_two" else np.s_[(clusters["kind"] == kind).to_numpy(), 1:3]
+                where = np.s_[:, 3:] if kind == "type_two" else np.s_[kinds == kind, 1:3]
                 mixtures[where] = moments
         if "is_length_calibrated" in clusters and size != "effective_depth":
-            is_set = clusters["kind"].isin([kind for kind in ("isolated", "cluster") if f"{kind}_{size}" in given])
-            is_kept = (clusters["is_length_calibrated"] & ~is_set).to_numpy()
-            mixtures[is_kept, 1:3] = clusters[MIXTURE[1:3]].to_numpy(float)[is_kept]
+            is_set = np.isin(kinds, [kind for kind in ("isolated", "cluster") if f"{kind}_{size}" in given])
+            is_kept = clusters["is_length_calibrated"].to_numpy(bool) & ~is_set
+            mixtures[is_kept, 1:3] = stored[is_kept, 1:3]
         return mixtures

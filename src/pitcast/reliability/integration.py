@@ -4,13 +4,12 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from pitcast.arrays import Floats, Ints
 from pitcast.burst.models import _sound_mpa, rupture_mpa
 from pitcast.growth.outlook import LEVELS_PCT
 from pitcast.reliability.block import Block, Failures, bounds_of
-from pitcast.reliability.competing import CERTAIN, GRID_STEP_PCT, first_failures
+from pitcast.reliability.competing import CERTAIN, GRID_STEP_PCT, _by_knot, first_failures
 from pitcast.reliability.conditions import PIPE_VARIABLES, ratio_at
 from pitcast.reliability.sampling import CLOSE, REPLICATES, ROUGH
 
@@ -50,15 +49,15 @@ def integrate(block: Block) -> Failures:
         name: of_cluster(name, points.scores(name, clusters["cluster"], count))
         for name in conditions.flaw_variables[1:]
     }
-    length_shares, uniforms = _LENGTH_SHARES[count], points.uniforms("length", clusters["cluster"], count)
+    length_shares = _LENGTH_SHARES[count]
     lengths = [
-        ndtri(start + share * uniforms).astype(np.float32)
+        points._scores_within("length", clusters["cluster"], count, start, share)
         for start, share in zip(length_shares.cumsum() - length_shares, length_shares, strict=True)
     ]
     each = [conditions.flaws_at(clusters, {"length": of_cluster("length", own), **others}) for own in lengths]
     flaws = type(each[0])(
         **{
-            name: np.stack([np.broadcast_to(vars(one)[name], uniforms.shape) for one in each], dtype=np.float32)
+            name: np.stack([np.broadcast_to(vars(one)[name], lengths[0].shape) for one in each], dtype=np.float32)
             for name in vars(each[0])
         }
     )
@@ -74,7 +73,7 @@ def integrate(block: Block) -> Failures:
         least_pct = np.float32(_NEVER_PCT)
         for share, length_mm in flaws._stretches(year):
             depth = conditions.model.critical_depth(pipe, length_mm, predicted_mpa)
-            least_pct = np.minimum(least_pct, 100 * np.where(depth < 1, depth, np.maximum(depth, share)) / share)
+            least_pct = np.minimum(least_pct, 100 * np.maximum(depth, share * (depth >= 1)) / share)
         return np.asarray(least_pct)
 
     horizon = block.years - 1
@@ -94,7 +93,7 @@ def integrate(block: Block) -> Failures:
     if share:
         shift += np.sqrt(share * (1 - shared**2)) * of_joint("joint depth")
     load_mpa = error.predicted_mpa(pressure_mpa, intact_mpa)
-    bursts_pct = np.stack([critical_pct(year, load_mpa) for year in knots], axis=-1, dtype=np.float32)
+    bursts_pct = _by_knot([critical_pct(year, load_mpa) for year in knots])
     margins = [rupture_mpa(pipe, flaws.whole_mm(year)) - pressure_mpa for year in knots]
     failures_of = partial(
         first_failures,
@@ -103,7 +102,7 @@ def integrate(block: Block) -> Failures:
         scale=units["depth_scale"].to_numpy(copy=True),
         scores=_on_even_grid(block.depth_scores[:, years]),
         length_shares=length_shares,
-        rupture_margin=np.stack(margins, axis=-1, dtype=np.float32),
+        rupture_margin=_by_knot(margins),
         proof_pct=proof_pct.astype(np.float32),
         knot_of_year=np.minimum(years / knots[1], len(knots) - 1 - 1e-9),
         leak_pct=float(conditions.leak_depth_pct),
@@ -126,6 +125,8 @@ def integrate(block: Block) -> Failures:
         )
         first[1] += rest[0]
         parts += rest_parts
+    else:
+        first = first[:1]  # all corrosion counts, so the two are alike
     if conditions.proven_mpa or conditions.hydrotest:
         is_lost = held < 1e-12  # a joint that cannot have held the proof is taken to fail today
         first /= np.where(is_lost, np.inf, held)[..., None, None]
@@ -137,7 +138,10 @@ def integrate(block: Block) -> Failures:
         )
     spans = np.diff(years, prepend=-1)
     first, parts = (first / spans[:, None]).repeat(spans, axis=-2), (parts / spans).repeat(spans, axis=-1)
-    return Failures(first[0], first[1], parts, held @ points.weight / REPLICATES)
+    of_all_pipe, *of_corroded = first
+    return Failures(
+        of_all_pipe, of_corroded[0] if of_corroded else of_all_pipe, parts, held @ points.weight / REPLICATES
+    )
 
 
 def _in_series(first: Floats, joint: Ints) -> Floats:
@@ -152,5 +156,6 @@ def _in_series(first: Floats, joint: Ints) -> Floats:
 def _on_even_grid(scores: Floats) -> Floats:
     place = np.interp(np.arange(0, 100.1, GRID_STEP_PCT), LEVELS_PCT, np.arange(len(LEVELS_PCT)))
     level = place.astype(int).clip(max=len(LEVELS_PCT) - 2)
-    even = scores[..., level] + (place - level) * (scores[..., level + 1] - scores[..., level])
+    low = scores.take(level, axis=-1)
+    even = low + (place - level).astype(np.float32) * (scores.take(level + 1, axis=-1) - low)
     return np.ascontiguousarray(even, dtype=np.float32)

@@ -59,9 +59,10 @@ def _risk_of_sized(
     def estimate(rows: Ints) -> tuple[Floats, Floats, Floats, Floats, pd.DataFrame | None]:
         block = Block(units.iloc[rows], outlook.scores[pattern[rows]], outlook.shared_doubt, conditions, points, seed)
         found = METHODS[conditions.settings.method](block)
-        chances, standing = zip(
-            *(accumulate(each, points.weight, REPLICATES) for each in (found.first, found.corroded)), strict=True
-        )
+        of_all = accumulate(found.first, points.weight, REPLICATES)
+        is_alike = found.corroded is found.first
+        of_corrosion = of_all if is_alike else accumulate(found.corroded, points.weight, REPLICATES)
+        chances, standing = zip(of_all, of_corrosion, strict=True)
         own = np.stack([*spread_of(chances[0]), chances[1].mean(axis=0)])
         return np.log(np.maximum(standing, 1e-300)), own, found.parts.cumsum(axis=1), found.held, found.sensitivities
 

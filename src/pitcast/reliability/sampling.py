@@ -22,6 +22,8 @@ _CENTRES, _SPREADS = np.array([0.5, 0.8]), np.array([1.4, 1.7])
 """The nodes lean towards high pressure and fast growth, and are weighted back."""
 _LOWEST_ERROR, _HIGHEST_ERROR = -6.3, {CLOSE: 1.5, ROUGH: 0.0}
 _BITS = 30
+_TABLE_BITS = 16
+"""Scores are looked up by a point's leading bits. That is sixteen times as fine as a severe joint's points."""
 DIMENSIONS = (
     *(
         "length",
@@ -65,12 +67,19 @@ class Points:
     def uniforms(self, variable: str, names: pd.Series, count: int) -> Floats:
         """Name by point. Each name has a digital shift of its own, so its errors are independent of the others',
         and its result does not depend on which segment it is in."""
+        return (self._shifted(variable, names, count) + 0.5) / 2**_BITS
+
+    def _shifted(self, variable: str, names: pd.Series, count: int) -> Ints:
         dimension = DIMENSIONS.index(variable)
-        keys = pd.util.hash_array(names.astype(str).to_numpy(object), hash_key=f"{dimension:016d}")
-        return ((self.inner[count][dimension] ^ (keys % 2**_BITS).astype(np.int32)[:, None]) + 0.5) / 2**_BITS
+        keys = pd.util.hash_array(names.astype(str).to_numpy(object), hash_key=f"{dimension:016d}", categorize=False)
+        return self.inner[count][dimension] ^ (keys % 2**_BITS).astype(np.int32)[:, None]
 
     def scores(self, variable: str, names: pd.Series, count: int) -> Floats:
-        return ndtri(self.uniforms(variable, names, count)).astype(np.float32)
+        return self._scores_within(variable, names, count, 0.0, 1.0)
+
+    def _scores_within(self, variable: str, names: pd.Series, count: int, start: float, share: float) -> Floats:
+        """Of the part of the normal distribution that has this share of it, from the quantile `start` on."""
+        return _table_of_scores(start, share).take(self._shifted(variable, names, count) >> (_BITS - _TABLE_BITS))
 
     def error_scores(self, names: pd.Series, count: int) -> tuple[Floats, Floats]:
         """Scores of the model error, and their weights, which add up to 1 at each node.
@@ -91,6 +100,12 @@ class Points:
         return spread_of(
             np.einsum("rn,rn...->r...", *(v.reshape(-1, NODES, *v.shape[1:]) for v in (self.weight, values)))
         )
+
+
+@cache
+def _table_of_scores(start: float, share: float) -> Floats:
+    middles = (np.arange(2**_TABLE_BITS) + 0.5) / 2**_TABLE_BITS
+    return ndtri(start + share * middles).astype(np.float32)
 
 
 def _shuffled(points: Floats, rng: np.random.Generator) -> Floats:

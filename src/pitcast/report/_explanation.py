@@ -41,7 +41,7 @@ class _Teller:
             lines += ["", *self._defect(list(rows))]
         for pipe in self.known.pipe[joint]:
             if pipe.defects > MOST_DEFECTS:
-                lines += ["", f"The workbook has {counted(pipe.defects - MOST_DEFECTS, 'lesser defect')} besides."]
+                lines += ["", f"It has {counted(pipe.defects - MOST_DEFECTS, 'lesser defect')} besides."]
         return [*lines, *self._weakest_group(joint), *self._chances(joint)]
 
     @cached_property

@@ -12,7 +12,8 @@ Style = int | str | None
 
 @cache
 def _words() -> dict[str, Any]:
-    return yaml.safe_load(Path(__file__).with_name("headings.yaml").read_bytes())
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    return yaml.load(Path(__file__).with_name("headings.yaml").read_bytes(), loader)
 
 
 def heading_of(name: str, table: str | None) -> tuple[str, Style] | None:

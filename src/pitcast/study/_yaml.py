@@ -29,6 +29,11 @@ class _TextLoader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+def read_own_yaml(path: Path) -> dict[str, Any]:
+    """One of pitcast's own files, which has only text and needs no checks. LibYAML reads it ten times as fast."""
+    return yaml.load(path.read_bytes(), getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+
+
 def read_yaml(path: Path) -> dict[str, Any]:
     if not path.is_file():
         raise InputError(f"{path}: no such file. Check the path, or write a study with `pitcast init`.")

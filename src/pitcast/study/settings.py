@@ -380,6 +380,12 @@ class Study(Section):
     plan: Plan = Plan()
     costs: Costs = Costs()
     variables: Variables = Variables()
+    workbook_rows: int = Field(
+        10_000,
+        ge=1,
+        description="The most defects, joints, anomalies and best digs in a line's workbook. The gravest are kept, "
+        "and the plan is never cut.",
+    )
     sweep: Sweep | None = Field(
         None, description="Dotted keys with a list of values each, or a list of named scenarios."
     )

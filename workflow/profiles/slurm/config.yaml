@@ -17,6 +17,7 @@ groups:
   - estimate_reliability=segment
   - roll_up=finish
   - plan_digs=finish
+  - trace_doubts=finish
   - write_workbook=finish
   - write_pages=finish
 group-components:

@@ -1,6 +1,7 @@
 """The likelihood of single defects' histories, given that each was listed."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -78,10 +79,18 @@ class Sample:
 
     def _tool_scores(self, weights: Floats, chances: Floats, tools: Floats) -> Floats:
         """A reading depends on its own run's tool alone, so one nudge of a parameter serves all runs."""
-        moved = [self.likelihood.chances(tools + nudge[:, None]) for nudge in _NUDGE * np.eye(PER_RUN)]
-        slopes = (np.stack(moved, axis=1) - chances[:, None]) / (np.float32(_NUDGE) * chances[:, None] + 1e-20)
+        changes = np.empty((PER_RUN, *chances.shape), np.float32)
+        for parameter, nudge in enumerate(_NUDGE * np.eye(PER_RUN)):
+            np.subtract(self.likelihood.chances(tools + nudge[:, None]), chances, out=changes[parameter])
+        per_change = 1 / (np.float32(_NUDGE) * chances + 1e-20)
         scores = np.zeros((len(weights), *tools.shape))
-        for run in range(tools.shape[1]):
-            for reading, rows in pd.Series(0, self.readings.patterns[:, run]).groupby(level=0).indices.items():
-                scores[rows, :, run] = weights[rows] @ slopes[reading].T
+        for run, patterns_by_reading in enumerate(self._patterns_by_reading):
+            for reading, rows in patterns_by_reading.items():
+                scores[rows, :, run] = (weights[rows] * per_change[reading]) @ changes[:, reading].T
         return scores.reshape(len(weights), -1)
+
+    @cached_property
+    def _patterns_by_reading(self) -> list[dict[int, Ints]]:
+        """For each run."""
+        of_runs = self.readings.patterns.T[: len(self.likelihood.runs)]
+        return [pd.Series(0, readings).groupby(level=0).indices for readings in of_runs]

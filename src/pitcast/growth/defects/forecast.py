@@ -130,8 +130,10 @@ class _Populations:
 
     def log_prior(self, bank: Bank, draw: Ints) -> Floats:
         own = np.einsum("kf,kf->k", bank.paths.features, self.parts[0, draw]) - self.log_listed[0, draw]
-        rest = logsumexp(bank.paths.features @ self.parts[1, :_AVERAGED].T - self.log_listed[1, :_AVERAGED], axis=1)
-        return bank.paths.log_weight + own + rest
+        rest = bank.paths.features @ self.parts[1, :_AVERAGED].T - self.log_listed[1, :_AVERAGED]
+        largest = rest.max(axis=1)
+        shares = np.exp((rest - largest[:, None]).astype(np.float32))  # SciPy's logsumexp takes five times as long
+        return bank.paths.log_weight + own + largest + np.log(shares.sum(axis=1, dtype=float))
 
 
 @dataclass(frozen=True)
@@ -184,10 +186,19 @@ def _refined(weighing: _Weighing, uniforms: Floats, guides: Readings, seed: int)
 
 def unlisted(fit: GrowthFit, bank: Bank, tools: Floats) -> tuple[Floats, Floats]:
     """For each path, the chance that it has not leaked and that no run lists it, and that some run does."""
+    return _unlisted_by(_of_never_listed(fit, bank), tools)
+
+
+def _of_never_listed(fit: GrowthFit, bank: Bank) -> Likelihood:
+    """Its readings are that the pit has not leaked, and then that each run does not list it."""
     runs = {"kind": UNLISTED, "run": np.arange(len(fit.runs)), "year": run_years(fit.runs)}
     table = pd.concat([pd.DataFrame({"kind": [UNPIERCED], "run": -1, "year": 0.0}), pd.DataFrame(runs)])
     table = table.reset_index(drop=True).assign(depth_pct=0.0, scatter=1.0, stray=0.0)
-    chances = Likelihood(bank, table, fit.runs).chances(tools).astype(float)
+    return Likelihood(bank, table, fit.runs)
+
+
+def _unlisted_by(never_listed: Likelihood, tools: Floats) -> tuple[Floats, Floats]:
+    chances = never_listed.chances(tools).astype(float)
     return chances.prod(axis=0), chances[0] - chances.prod(axis=0)
 
 

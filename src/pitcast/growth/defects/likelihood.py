@@ -26,7 +26,9 @@ FIELD_ERROR = 0.02
 """The model error at a dig, as a share of the depth."""
 STRAY_FIELD_DENSITY = 1 / 50
 _LEAST = 1e-12
-_CELLS_AT_ONCE = 2**19
+_CELLS_AT_ONCE = 2**17
+_WORTH_PARTING = 16
+"""Readings to a scatter, on average, from which it pays to treat each scatter by itself."""
 
 
 @dataclass(frozen=True)
@@ -37,16 +39,26 @@ class Likelihood:
 
     @cached_property
     def _groups(self) -> list[tuple[int, int, Ints, Floats, dict[str, Floats]]]:
-        """Readings of one kind, run and year, with the paths' depths then."""
+        """Readings of one kind, run and year, with the paths' depths then. Where those of a run all have the same
+        scatter it is given once, so that what follows from it is worked out once."""
         groups = []
         for (kind, run, year), rows in self.table.groupby(["kind", "run", "year"]):
-            columns = {name: rows[name].to_numpy(np.float32)[:, None] for name in ("depth_pct", "scatter", "stray")}
-            groups.append((kind, run, rows.index.to_numpy(), self.bank.paths.depth_pct(year), columns))
+            depth_pct = self.bank.paths.depth_pct(year)
+            is_parted = kind == LISTED and rows["scatter"].nunique() * _WORTH_PARTING <= len(rows)
+            for own in [own for _, own in rows.groupby("scatter")] if is_parted else [rows]:
+                columns = {name: own[name].to_numpy(np.float32)[:, None] for name in ("depth_pct", "scatter", "stray")}
+                if is_parted:
+                    columns["scatter"] = columns["scatter"][:1]
+                groups.append((kind, run, own.index.to_numpy(), depth_pct, columns))
         return groups
+
+    @cached_property
+    def _now_pct(self) -> Floats:
+        return self.bank.paths.depth_pct(0.0)
 
     def chances(self, tools: Floats) -> Floats:
         """Reading by path. `tools` is free parameter by run, or by run and path."""
-        chances = np.ones((len(self.table), len(self.bank)), dtype=np.float32)
+        chances = np.empty((len(self.table), len(self.bank)), dtype=np.float32)
         for kind, run, rows, depth_pct, columns in self._groups:
             if kind == UNPIERCED:
                 chances[rows] = depth_pct < 100
@@ -56,6 +68,8 @@ class Likelihood:
                 chances[rows] = _mixed(density, columns["stray"], STRAY_FIELD_DENSITY)
             elif kind in (LISTED, UNSIZED, UNLISTED):
                 chances[rows] = self._of_run(kind, self.runs[run], tools[:, run], depth_pct, columns)
+            else:
+                chances[rows] = 1.0
         return chances
 
     def _of_run(
@@ -65,7 +79,7 @@ class Likelihood:
         missing, onset, blunder = tool[len(PARAMETERS) :]
         detected = expit(-missing) * -np.expm1(-depth_pct / (np.exp(onset) * max(run.cut_pct, 1.0)))
         total = reading_scatter(scatter, growth, depth_pct)
-        off_path = slope**2 * off_path_variance(depth_pct, self.bank.paths.depth_pct(0.0))
+        off_path = slope**2 * off_path_variance(depth_pct, self._now_pct)
         centre, common, own, off_path, detected = (
             values.astype(np.float32)
             for values in (
@@ -84,9 +98,11 @@ class Likelihood:
         # chances would add up to more than 1, and the fit would call every match stray.
         listed = detected * ndtr((centre + common - run.cut_pct) / np.sqrt(own + off_path))
         excess = stray_excess_pct(self.bank.scales, run)
-        stray_density = listed * (np.exp(-np.abs(read["depth_pct"] - np.float32(run.cut_pct)) / excess) / excess)
+        stray_density = np.exp(-np.abs(read["depth_pct"] - np.float32(run.cut_pct)) / excess) / excess
         stray = np.where(read["stray"] > 0, read["stray"] + (1 - read["stray"]) * np.float32(expit(blunder)), 0)
-        return _mixed(detected * normal_density(read["depth_pct"], mean, spread), stray, stray_density)
+        density = normal_density(read["depth_pct"], mean, spread)
+        density *= detected
+        return _mixed(density, stray, stray_density, listed)
 
 
 def off_path_variance(depth_pct: Any, now_pct: Any) -> Any:
@@ -98,8 +114,12 @@ def stray_excess_pct(scales: Scales, run: Specification) -> float:
     return max(scales.typical_pct - run.cut_pct, 1.0) * _STRAY_SPREAD
 
 
-def _mixed(density: Floats, stray: Floats, stray_density: Floats | float) -> Floats:
-    return (1 - stray) * density + (stray * stray_density + _LEAST)
+def _mixed(density: Floats, stray: Floats, stray_density: Floats | float, listed: Floats | float = 1.0) -> Floats:
+    """Overwrites `density`, which is reading by path. `listed` is by path, and the other two by reading."""
+    density *= 1 - stray
+    density += (stray * stray_density) * listed
+    density += _LEAST
+    return density
 
 
 def posteriors(chances: Floats, patterns: Ints, prior: Floats) -> tuple[Floats, Floats]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from pitcast.errors import InputError
+from pitcast.study._yaml import read_own_yaml
 from pitcast.study.load import read_yaml
 
 _SIGNS = {"%": " % ", "°": " deg ", "#": " no ", "+": " plus ", "±": " tolerance ", "Ø": " diameter ", "№": " no "}
@@ -134,7 +135,7 @@ class Vocabulary:
 
 @cache
 def _built_in() -> dict[str, Any]:
-    return read_yaml(Path(__file__).with_name("vocabulary.yaml"))
+    return read_own_yaml(Path(__file__).with_name("vocabulary.yaml"))
 
 
 @cache

@@ -1,5 +1,6 @@
 """For each planned joint, what its two drawings show. The templates draw them as SVG."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,7 @@ def joint_views(results: LineResults, most: int) -> dict[str, dict[str, Any]]:
         order=_colour_order(boxes, runs),
         run=boxes["run"].mask(boxes["source"] == "field", "digs"),
     )
-    by_joint = dict(list(boxes.sort_values("order", kind="stable").groupby("joint")))
+    by_joint = _records_by("joint", boxes.sort_values("order", kind="stable"))
     governing = plan["defect"].tolist()
     forecasts = results.some("forecast", defect=governing)
     histories = results.some("work/readings", defect=governing).dropna(subset="depth_pct").sort_values("depth_pct")
@@ -48,18 +49,27 @@ def joint_views(results: LineResults, most: int) -> dict[str, dict[str, Any]]:
     years = pd.Series({name: years_between(line.dates[line.newest], day) for name, day in line.dates.items()})
     days = (histories["measured_on"] - pd.Timestamp(line.dates[line.newest])).dt.days
     histories = histories.assign(year=days / DAYS_PER_YEAR, order=_colour_order(histories, runs))
+    histories_by_defect = _records_by("defect", histories)
+    forecasts_by_defect = _records_by("defect", forecasts)
     return {
         dig["joint"]: {
             "dig": dig,
             "length_m": joints["length_m"][dig["joint"]],
-            "boxes": by_joint[dig["joint"]].to_dict("records"),
-            "readings": histories[histories["defect"] == dig["defect"]].to_dict("records"),
-            "forecast": forecasts[forecasts["defect"] == dig["defect"]].to_dict("records"),
+            "boxes": by_joint[dig["joint"]],
+            "readings": histories_by_defect[dig["defect"]],
+            "forecast": forecasts_by_defect[dig["defect"]],
             "years": (float(np.floor(years.min())) - 1, results.study.horizon),
             "due_year": years_between(line.dates[line.newest], dig["dig_by"]),
         }
         for dig in plan.to_dict("records")
     }
+
+
+def _records_by(key: str, table: pd.DataFrame) -> dict[Any, list[dict[str, Any]]]:
+    grouped = defaultdict(list)
+    for record in table.to_dict("records"):
+        grouped[record[key]].append(record)
+    return grouped
 
 
 def _colour_order(records: pd.DataFrame, runs: pd.Index) -> np.ndarray:

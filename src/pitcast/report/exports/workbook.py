@@ -10,6 +10,7 @@ import xlsxwriter
 
 from pitcast.report._chances import ChanceAccount
 from pitcast.report.display import Units, _Column
+from pitcast.report.exports._long_sheets import long_sheets
 from pitcast.report.results import LineResults
 from pitcast.tables import atomic
 
@@ -30,19 +31,21 @@ _WHEN_THERE_ARE_ANY = {
 
 
 def write_workbook(results: LineResults, path: Path) -> None:
+    long, left_out = long_sheets(results)
     sheets = {
         "Summary": results.summary(),
+        **({"Left out": left_out} if len(left_out) else {}),
         "Plan": results._placed_plan if len(results._route.points) else results["plan"],
         "Dispositions": results["dispositions"].assign(measured_on=lambda rows: rows["measured_on"].dt.date),
         **{title: results[name] for title, name in _WHEN_THERE_ARE_ANY.items() if len(results[name])},
         "Rules": results["rules"],
         "Segments": results["segments"],
-        "Budget": results["budget"],
+        "Budget": long["Budget"],
         "Risk": results["risk"],
         "What the chances are owed to": ChanceAccount(results).owed(),
-        "Defects": results.defect_histories(),
-        "Joints": results.joint_chances(),
-        "Assessment": results.burst_pressures(),
+        "Defects": long["Defects"],
+        "Joints": long["Joints"],
+        "Assessment": long["Assessment"],
         "Line": results.some("reliability", level=["line", "segment"]),
         "Remaining life": results["remaining_life"],
         "Population": results["population"],

@@ -1,0 +1,41 @@
+"""Puts the reliability stage's files back together, for the jobs that work a chance out again."""
+
+from functools import lru_cache
+from typing import Any
+
+from pitcast.growth.outlook import Outlook
+from pitcast.jobs.growth_files import read_growth
+from pitcast.jobs.stored import read_together
+from pitcast.planning.decisions import _Risks
+from pitcast.register._head import Terrain
+from pitcast.reliability.conditions import Conditions
+from pitcast.reliability.units import _boxes_of, with_effective_sizes
+from pitcast.tables import read_json, read_table
+
+
+def read_risks(given: Any, params: Any, threads: int) -> _Risks:
+    """`given` and `params` are the job's. Settings under the key "" hold for the segments that are not listed."""
+    joints = read_table(given.joints)
+    growth = dict(zip(read_json(given.segments), given.growth, strict=True))
+    terrain = Terrain(joints, params.density)
+
+    @lru_cache(maxsize=1)  # a line of many segments holds only one's forecast at a time
+    def of_segment(name: str) -> tuple[Outlook, Conditions]:
+        stated = name if name in params.conditions else ""
+        heads = terrain.of_segment(name, **params.stated_at[stated])
+        return read_growth(growth[name])[0], Conditions.of(**params.conditions[stated], heads=heads)
+
+    units = read_table(given.units)
+    of_the_line = Conditions.of(**params.conditions[""])
+    if of_the_line.uses_members:
+        units = with_effective_sizes(units, _boxes_of(read_table(given.register)), of_the_line.pipe.diameter_mm)
+    return _Risks(
+        reliability=read_table(given.reliability, ["level", "id", "year", "mode", "from_corrosion", "from_unlisted"]),
+        shares=read_table(given.shares),
+        joints=joints,
+        population=read_together(given.population),
+        units=units,
+        of_segment=of_segment,
+        seed=params.seed,
+        threads=threads,
+    )

@@ -1,0 +1,351 @@
+"""The inner loops of the integration, one named step at a time.
+
+Each step works on a batch of points of one joint. The point is the last axis of every array and the innermost loop has
+no branch, so that the compiler can take several points at once.
+
+A hazard is minus the log of the chance of not having failed. Hazards of independent things add up.
+"""
+
+import numba
+import numpy as np
+from scipy.special import log_ndtr
+
+from pitcast.arrays import Floats, Ints
+from pitcast.growth.outlook import SURE
+
+GRID_STEP_PCT = 2.0
+"""Between the depths at which a forecast's scores are given, from 0 to 100% of wall."""
+CERTAIN = 50.0
+"""The hazard that stands for a sure failure."""
+MODES = 3
+"""Small leak, large leak and rupture, in that order."""
+
+_single = np.float32
+_SURE = _single(SURE)
+_PER_SCORE = 256
+"""Entries of the table of hazards. Straight lines between them are right to one part in ten thousand."""
+_HAZARDS = -log_ndtr(-np.linspace(-SURE, SURE + 1, int((2 * SURE + 1) * _PER_SCORE) + 1)).astype(_single)
+_HAZARDS[0] = 0.0
+_BATCH = 128
+"""Points. The arrays of a usual joint then stay in the processor's cache."""
+_ZERO = _single(0)
+_HALF = _single(0.5)
+_ONE = _single(1)
+_WALL_PCT = _single(100)
+_NO_LIMIT_PCT = _single(1e6)
+_TINY = _single(1e-30)
+"""Keeps 0 / 0 at 0."""
+_ROUNDING = _single(3e-7)
+"""Of a few steps in single precision, near 1."""
+_SURELY_FAILS = _single(16)
+"""The hazard from which the chance of not failing is lost in that rounding."""
+_DOUBLINGS = 4
+
+_compiled = numba.njit(cache=True, fastmath=True, nogil=True, error_model="numpy")
+_inlined = numba.njit(fastmath=True, error_model="numpy", inline="always")
+
+
+@_inlined
+def _between(low: float, high: float, along: float) -> float:
+    return low + along * (high - low)
+
+
+@_inlined
+def _chance_per_hazard(hazard: float) -> float:
+    """(1 - exp(-h)) / h, which is 1 at h = 0. A call of `exp` would keep the loop to one point at a time.
+
+    With q(x) = (exp(x) - 1) / x it is q / (1 + h q). q comes from its series at a sixteenth of h, and then from
+    q(2 x) = q (1 + x q / 2).
+    """
+    x = min(hazard, _SURELY_FAILS) * _single(0.5**_DOUBLINGS)
+    q = _ONE + x * (_HALF + x * (_single(1 / 6) + x * (_single(1 / 24) + x * _single(1 / 120))))
+    for _ in range(_DOUBLINGS):
+        q *= _ONE + _HALF * x * q
+        x += x
+    return q / (_ONE + hazard * q)
+
+
+@_inlined
+def _interpolate(table: Floats, places: Floats, entries: Ints) -> None:
+    """Replaces `places`, which are not negative, by the table's values there. It goes on straight past its end.
+
+    Looking up cannot be done several points at once, so it has a loop to itself. `entries` is room to work in.
+    """
+    last = np.int32(len(table) - 2)
+    for point in range(_BATCH):
+        entry = min(np.int32(places[point]), last)
+        entries[point] = entry
+        places[point] -= _single(entry)
+    for point in range(_BATCH):
+        low = table[entries[point]]
+        high = table[entries[point] + np.uint32(1)]
+        places[point] = _between(low, high, places[point])
+
+
+@_inlined
+def _hazards_of_passing(
+    scores: Floats, scale: float, limit_pct: Floats, shift: Floats, stretch: float, hazards: Floats, entries: Ints
+) -> None:
+    """Fills `hazards` with that of a unit's being deeper than `limit_pct`, given its `scores` on the grid of depths."""
+    levels_per_pct = _single(scale / GRID_STEP_PCT)
+    for point in range(_BATCH):
+        hazards[point] = max(limit_pct[point], _ZERO) * levels_per_pct
+    _interpolate(scores, hazards, entries)
+    for point in range(_BATCH):
+        is_impossible = hazards[point] == -_SURE
+        score = max(min((hazards[point] + shift[point]) * _single(stretch), _SURE), -_SURE)
+        hazards[point] = _ZERO if is_impossible else (score + _SURE) * _single(_PER_SCORE)
+    _interpolate(_HAZARDS, hazards, entries)
+    for point in range(_BATCH):
+        hazards[point] = hazards[point] if limit_pct[point] > _ZERO else _single(CERTAIN)
+
+
+@_compiled
+def _limits(
+    critical_pct: Floats, rupture_margin: Floats, knot_of_year: Floats, leak_pct: float, limit_pct: Floats, mode: Floats
+) -> None:
+    """Fills in, by year, the depth at which a cluster fails and how, from what is given by knot.
+
+    In year 0 only a burst counts: a pit that was through the wall at the run would have been known.
+    """
+    for year in range(len(knot_of_year)):
+        knot = int(knot_of_year[year])
+        along = _single(knot_of_year[year] - knot)
+        deepest_pct = _single(leak_pct) if year else _NO_LIMIT_PCT
+        for point in range(_BATCH):
+            burst_pct = _between(critical_pct[knot, point], critical_pct[knot + 1, point], along)
+            margin = _between(rupture_margin[knot, point], rupture_margin[knot + 1, point], along)
+            kind_of_burst = _ONE if margin > _ZERO else _single(2)
+            limit_pct[year, point] = min(burst_pct, deepest_pct)
+            mode[year, point] = _ZERO if burst_pct > deepest_pct else kind_of_burst
+
+
+@_compiled
+def _add_unit(
+    scores: Floats,
+    scale: float,
+    limit_pct: Floats,
+    proof_pct: Floats,
+    shift: Floats,
+    stretch: float,
+    rises: Floats,
+    cluster_rises: Floats,
+    cluster_proof: Floats,
+    scratch: Floats,
+) -> None:
+    """Fills `rises` with what each year adds to one unit's hazard, and adds the unit to its cluster.
+
+    The hazard starts from that of having burst at the proven pressure, which is added to `cluster_proof`.
+    """
+    so_far = scratch[0]
+    now = scratch[1]
+    entries = np.empty(_BATCH, np.uint32)
+    _hazards_of_passing(scores[0], scale, proof_pct, shift, stretch, so_far, entries)
+    for point in range(_BATCH):
+        so_far[point] = so_far[point] if proof_pct[point] < _WALL_PCT else _ZERO
+        cluster_proof[point] += so_far[point]
+    for year in range(len(rises)):
+        _hazards_of_passing(scores[year], scale, limit_pct[year], shift, stretch, now, entries)
+        deepest_pct = _NO_LIMIT_PCT if year else _WALL_PCT
+        for point in range(_BATCH):
+            rise = max(now[point] - so_far[point], _ZERO) if limit_pct[year, point] < deepest_pct else _ZERO
+            rises[year, point] = rise
+            cluster_rises[year, point] += rise
+            so_far[point] += rise
+
+
+@_compiled
+def _hold_the_proof(length_shares: Floats, proof: Floats, left: Floats, standing: Floats) -> None:
+    """Takes from `standing` the chance that the cluster did not hold the proven pressure, and fills `left` with each
+    length's share of the clusters that did."""
+    for point in range(_BATCH):
+        held = 0.0
+        for length in range(len(length_shares)):
+            hazard = min(proof[length, point], CERTAIN)
+            left[length, point] = length_shares[length] * (np.exp(-hazard) if hazard > 0 else 1.0)
+            held += left[length, point]
+        standing[point] *= held
+        for length in range(len(length_shares)):
+            left[length, point] /= held
+
+
+@_compiled
+def _add_cluster(
+    rises: Floats, mode: Floats, left: Floats, factors: Floats, claims: Floats, joint_fails: Floats, scratch: Floats
+) -> None:
+    """Averages a cluster's chance of failing in each year over its lengths, and adds it to `joint_fails`.
+
+    Where several clusters could fail in one year, they share the joint's failure by their `claims`, by year and mode.
+    A claim is c / sqrt(1 - c) for a chance c: the hazard to second order, and far the largest where c is near 1.
+    `factors` are filled with the claim for each unit of a length's `rises`.
+    """
+    lengths, years, _ = rises.shape
+    before = scratch[0]
+    fails = scratch[1]
+    for year in range(years):
+        for point in range(_BATCH):
+            before[point] = _TINY
+            fails[point] = _ZERO
+        for length in range(lengths):
+            for point in range(_BATCH):
+                per_hazard = left[length, point] * _chance_per_hazard(rises[length, year, point])
+                failing = per_hazard * rises[length, year, point]
+                factors[length, year, point] = per_hazard
+                before[point] += left[length, point]
+                fails[point] += failing
+                left[length, point] = max(left[length, point] - failing, _ZERO)
+        for point in range(_BATCH):
+            chance = fails[point] / before[point]
+            chance = chance if chance < _ONE - _ROUNDING else _ONE
+            joint_fails[year, point] += chance * (_ONE - joint_fails[year, point])
+            before[point] = _ONE / (before[point] * np.sqrt(_ONE - chance + _ROUNDING))
+        for length in range(lengths):
+            for point in range(_BATCH):
+                factors[length, year, point] *= before[point]
+                fails[point] = factors[length, year, point] * rises[length, year, point]
+            for kind in range(MODES):
+                for point in range(_BATCH):
+                    claims[year, kind, point] += fails[point] if mode[length, year, point] == _single(kind) else _ZERO
+
+
+@_compiled
+def _first_failures_of_joint(joint_fails: Floats, claims: Floats, standing: Floats, worth: Floats) -> None:
+    """Fills `worth` with the chance of a first failure in each year, for each unit of claim."""
+    for year in range(len(worth)):
+        for point in range(_BATCH):
+            failing = standing[point] * joint_fails[year, point]
+            claimed = np.float64(claims[year, 0, point]) + claims[year, 1, point] + claims[year, 2, point]
+            worth[year, point] = failing / (claimed + _TINY)
+            standing[point] -= failing
+
+
+@_compiled
+def _add_to_nodes(worth: Floats, claims: Floats, by_node: Floats) -> None:
+    """`by_node` has the batch's nodes, by year and mode. A node's points follow one another."""
+    points_a_node = _BATCH // len(by_node)
+    for year in range(len(worth)):
+        for node in range(len(by_node)):
+            small_leak = large_leak = rupture = 0.0
+            for own in range(points_a_node):
+                point = np.uint32(node * points_a_node + own)
+                small_leak += worth[year, point] * claims[year, 0, point]
+                large_leak += worth[year, point] * claims[year, 1, point]
+                rupture += worth[year, point] * claims[year, 2, point]
+            by_node[node, year, 0] = small_leak
+            by_node[node, year, 1] = large_leak
+            by_node[node, year, 2] = rupture
+
+
+@_compiled
+def _add_parts(worth: Floats, factors: Floats, rises: Floats, parts: Floats) -> None:
+    """Adds to one unit's part of its joint's failures, by year."""
+    for length in range(len(rises)):
+        for year in range(len(parts)):
+            total = _ZERO
+            for point in range(_BATCH):
+                total += worth[year, point] * factors[length, year, point] * rises[length, year, point]
+            parts[year] += total
+
+
+@_compiled
+def of_joints(
+    joint_bounds: Ints,
+    cluster_bounds: Ints,
+    scale: Floats,
+    scores: Floats,
+    length_shares: Floats,
+    critical_pct: Floats,
+    rupture_margin: Floats,
+    proof_pct: Floats,
+    knot_of_year: Floats,
+    leak_pct: float,
+    weight: Floats,
+    counts: Floats,
+    node_weight: Floats,
+    shift: Floats,
+    stretch: float,
+) -> tuple[Floats, Floats, Floats]:
+    """As `competing.first_failures`, whose arguments these are. But the knot comes before the point, and `counts` is
+    1 at the joints and points where the corrosion that bursts is not negligible, and 0 elsewhere."""
+    joints, points = weight.shape
+    years = len(knot_of_year)
+    lengths, _, knots, _ = critical_pct.shape
+    points_a_node = points // len(node_weight)
+    failures = np.zeros((2, joints, len(node_weight), years, MODES))
+    held = np.zeros((joints, len(node_weight)))
+    parts = np.zeros(scores.shape[:2])
+
+    most_units = 0
+    most_clusters = 0
+    for joint in range(joints):
+        most_clusters = max(most_clusters, joint_bounds[joint + 1] - joint_bounds[joint])
+        most_units = max(most_units, cluster_bounds[joint_bounds[joint + 1]] - cluster_bounds[joint_bounds[joint]])
+    unit_rises = np.empty((most_units, lengths, years, _BATCH), _single)
+    factors = np.empty((most_clusters, lengths, years, _BATCH), _single)
+    cluster_rises = np.empty((lengths, years, _BATCH), _single)
+    mode = np.empty_like(cluster_rises)
+    proof = np.empty((lengths, _BATCH), _single)
+    left = np.empty_like(proof)
+    limit_pct = np.empty((years, _BATCH), _single)
+    joint_fails = np.empty_like(limit_pct)
+    worth = np.empty((years, _BATCH))
+    weighted_worth = np.empty_like(limit_pct)
+    claims = np.empty((years, MODES, _BATCH), _single)
+    by_knot = np.empty((2, knots, _BATCH), _single)
+    scratch = np.empty((2, _BATCH), _single)
+
+    for joint in range(joints):
+        clusters = range(joint_bounds[joint], joint_bounds[joint + 1])
+        first_unit = cluster_bounds[clusters.start]
+        for start in range(0, points, _BATCH):
+            batch = slice(start, start + _BATCH)
+            nodes = slice(start // points_a_node, (start + _BATCH) // points_a_node)
+            standing = weight[joint, batch].copy()
+            if standing.max() == 0:
+                continue
+            joint_fails[:] = _ZERO
+            claims[:] = _ZERO
+            for cluster in clusters:
+                cluster_rises[:] = _ZERO
+                proof[:] = _ZERO
+                for length in range(lengths):
+                    for knot in range(knots):
+                        for point in range(_BATCH):
+                            by_knot[0, knot, point] = critical_pct[length, cluster, knot, start + point]
+                            by_knot[1, knot, point] = rupture_margin[length, cluster, knot, start + point]
+                    _limits(by_knot[0], by_knot[1], knot_of_year, leak_pct, limit_pct, mode[length])
+                    for unit in range(cluster_bounds[cluster], cluster_bounds[cluster + 1]):
+                        _add_unit(
+                            scores[unit],
+                            scale[unit],
+                            limit_pct,
+                            proof_pct[length, cluster, batch],
+                            shift[joint, batch],
+                            stretch,
+                            unit_rises[unit - first_unit, length],
+                            cluster_rises[length],
+                            proof[length],
+                            scratch,
+                        )
+                _hold_the_proof(length_shares, proof, left, standing)
+                _add_cluster(cluster_rises, mode, left, factors[cluster - clusters.start], claims, joint_fails, scratch)
+
+            for point in range(_BATCH):
+                held[joint, (start + point) // points_a_node] += standing[point]
+            _first_failures_of_joint(joint_fails, claims, standing, worth)
+            _add_to_nodes(worth, claims, failures[0, joint, nodes])
+            for year in range(years):
+                for point in range(_BATCH):
+                    worth[year, point] *= counts[joint, start + point]
+            _add_to_nodes(worth, claims, failures[1, joint, nodes])
+
+            for point in range(_BATCH):
+                scratch[0, point] = node_weight[(start + point) // points_a_node]
+            for year in range(years):
+                for point in range(_BATCH):
+                    weighted_worth[year, point] = worth[year, point] * scratch[0, point]
+            for cluster in clusters:
+                its_factors = factors[cluster - clusters.start]
+                for unit in range(cluster_bounds[cluster], cluster_bounds[cluster + 1]):
+                    _add_parts(weighted_worth, its_factors, unit_rises[unit - first_unit], parts[unit])
+    return failures, held, parts
