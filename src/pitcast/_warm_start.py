@@ -14,22 +14,19 @@ import sys
 from pathlib import Path
 
 ADDRESS = "PITCAST_WARM_START"
-"""Names the socket, which is in a folder that only the user can open."""
+"""Names the socket, which is in a folder that only the user can open. Set to nothing, it makes every job start cold."""
 STREAMS = (0, 1, 2)
 _SCRIPTS = (".snakemake", "scripts")
-_MOST_INPUT_BYTES = 20 * 2**20
-"""A job that reads more is long anyway. It runs by itself, so that its `benchmark` file has its true memory."""
 
 
 def hand_over() -> None:
     """Returns only if this process is not a job, or must do its work itself."""
     address = os.environ.pop(ADDRESS, None)
     job = getattr(sys.modules["__main__"], "snakemake", None)
-    if not address or job is None or Path(sys.argv[0]).parts[-3:-1] != _SCRIPTS:
-        return
-    if sum(path.stat().st_size for path in map(Path, job.input) if path.is_file()) > _MOST_INPUT_BYTES:
+    if not address or job is None or not job.log or Path(sys.argv[0]).parts[-3:-1] != _SCRIPTS:
         return
     request = {"script": sys.argv[0], "folder": str(Path.cwd()), "environment": dict(os.environ)}
+    request["log"] = str(job.log[0])
     with socket.socket(socket.AF_UNIX) as connection:
         try:
             connection.connect(address)

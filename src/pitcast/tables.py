@@ -5,8 +5,9 @@ import json
 import os
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from functools import reduce
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import pandas as pd
 import pyarrow as pa
@@ -49,15 +50,36 @@ def write_table(frame: pd.DataFrame, path: str | Path) -> None:
 def read_table(path: str | Path, columns: list[str] | None = None, **among: Collection[Any]) -> pd.DataFrame:
     """`among` keeps the rows whose value in a column is one of those given, without ever holding the others."""
     with Path(path).open("rb") as source:
-        file, parts = pq.ParquetFile(source), []
-        for group in range(file.num_row_groups):
-            part = file.read_row_group(group, columns, use_threads=False)
-            for name, values in among.items():
-                part = part.filter(pc.is_in(part[name], pa.array(list(values), part.schema.field(name).type)))
-            parts.append(part)
-        table = pa.concat_tables(parts or [file.read(columns)])
+        table = (
+            _rows_among(source, columns, among) if among else pq.ParquetFile(source).read(columns, use_threads=False)
+        )
     _check_version(path, (table.schema.metadata or {}).get(_VERSION_KEY.encode(), FORMAT_VERSION))
     return table.to_pandas()
+
+
+def _rows_among(source: BinaryIO, columns: list[str] | None, among: dict[str, Collection[Any]]) -> pa.Table:
+    """Text is read as codes until the rows are chosen, and a group of rows with none of them is passed over."""
+    whole = pq.read_schema(source)
+    schema = pa.schema([whole.field(name) for name in columns or whole.names], whole.metadata)
+    texts = [field.name for field in whole if pa.types.is_string(field.type) or pa.types.is_large_string(field.type)]
+    file = pq.ParquetFile(source, read_dictionary=[name for name in texts if name in among])
+    wanted = {name: pa.array(list(values), whole.field(name).type) for name, values in among.items()}
+    parts = [schema.empty_table()]
+    for group in range(file.num_row_groups):
+        keys = file.read_row_group(group, list(among), use_threads=False)
+        is_kept = reduce(pc.and_, (_is_in(keys[name].combine_chunks(), values) for name, values in wanted.items()))
+        if pc.any(is_kept).as_py():
+            part = file.read_row_group(group, [name for name in schema.names if name not in among], use_threads=False)
+            chosen = [(keys if name in among else part)[name].filter(is_kept) for name in schema.names]
+            parts.append(pa.Table.from_arrays(chosen, schema.names).cast(schema))
+    return pa.concat_tables(parts)
+
+
+def _is_in(values: pa.Array, wanted: pa.Array) -> pa.Array:
+    if pa.types.is_dictionary(values.type):
+        is_wanted = pc.is_in(values.dictionary.cast(wanted.type), wanted)
+        return is_wanted.take(values.indices).fill_null(wanted.null_count > 0)
+    return pc.is_in(values, wanted)
 
 
 def write_groups(groups: "dict[str, xr.Dataset]", path: str | Path) -> None:

@@ -39,6 +39,8 @@ def _event(fields: dict[str, Any]) -> dict[str, Any] | None:
         }
     if kind == LogEvent.JOB_ERROR:
         return {"event": "failed", "id": fields["jobid"], "rule": fields["rule_name"]}
+    if kind == LogEvent.JOB_FINISHED:
+        return {"event": "finished", "id": fields["job_id"]}
     if kind == LogEvent.PROGRESS:
         return {"event": "progress", "done": fields["done"], "total": fields["total"]}
     return fields.get("pitcast")

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -6,8 +7,12 @@ from hypothesis import strategies as st
 from pitcast.burst.models import MODELS
 from pitcast.notes import Caution
 from pitcast.reliability import MODES
+from pitcast.reliability._piece import Piece
+from pitcast.reliability.joints import segment_risk
+from pitcast.reliability.rollup import _joined
+from pitcast.reliability.unlisted import _risk_of_piece
 from pitcast.study.settings import Reliability
-from tests.reliability.brute_force import RARE, UNITS, estimated, honesty, simulated
+from tests.reliability.brute_force import RARE, UNITS, estimated, honesty, model_of, simulated
 
 TRIALS = 200_000
 
@@ -107,3 +112,19 @@ def test_the_annual_rate_is_given_survival(table):
     line = table.loc["line", "line"].xs("any", level="mode")
     assert 1 - np.prod(1 - line["annual"]) == pytest.approx(line["probability"].iloc[-1])
     np.testing.assert_allclose(line["per_km_year"], line["annual"] / 0.048)
+
+
+@pytest.mark.parametrize("pieces", [2, 3, 9])
+def test_a_segment_has_the_same_chances_however_it_is_cut(pieces):
+    """Of nine pieces some are empty."""
+    units = UNITS.assign(is_close=UNITS["joint"].isin(["a", "b"]))
+    outlook, conditions = model_of(units, 6.0)
+    whole = segment_risk(units, outlook, conditions, 1)
+    parts = [
+        _risk_of_piece(units, outlook, None, conditions, 1, 1, Piece(number + 1, pieces)) for number in range(pieces)
+    ]
+    assert sum(len(part.joints) > 0 for part in parts) > 1
+    for name in ("joints", "shares"):
+        together = pd.concat([getattr(part, name) for part in parts], ignore_index=True)
+        pd.testing.assert_frame_equal(together, getattr(whole, name), rtol=1e-12, atol=0)
+    pd.testing.assert_frame_equal(_joined([part.survival for part in parts]), whole.survival, rtol=1e-9, atol=1e-15)

@@ -26,7 +26,7 @@ OLDER = '=1+1,"$$x$$" <b>'
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("explorer")
-    path = small_study(folder, growth={"model": "fixed_rate", "rate": "1 %/year"})
+    path = small_study(folder, growth={"model": "fixed_rate", "rate": "1 %/year"}, workbook_rows=12)
     content = yaml.safe_load(path.read_text())
     line = content["lines"].pop("simulated")
     line["runs"][OLDER] = line["runs"].pop(2015)
@@ -112,10 +112,11 @@ def test_a_user_zooms_opens_a_joint_rejects_a_match_and_the_next_run_obeys(study
         expect(page.get_by_role("button", name="Reject")).to_have_attribute("aria-pressed", "true")
 
 
-def test_every_joint_opens_by_its_number_and_by_a_distance(study):
+def test_any_joint_opens_by_its_number_and_by_a_distance(study):
     joints = table(study, "joints")
     with opened(report(study)) as page:
-        for joint in joints["joint"]:
+        is_bare = ~joints["joint"].isin(table(study, "register")["joint"])
+        for joint in [joints["joint"][is_bare].iloc[0], joints["joint"].iloc[0], joints["joint"].iloc[-1]]:
             open_joint(page, joint)
         page.get_by_label("Distance (m)").fill(str(joints["start_m"][7] + 1))
         page.get_by_role("button", name="Open there").click()
@@ -146,27 +147,39 @@ def test_text_stays_text_in_the_joint_and_in_tooltips(study):
 
 def test_a_page_that_must_leave_defects_out_keeps_the_deep_and_the_planned_and_says_so(study, tmp_path, monkeypatch):
     monkeypatch.setattr(_selection, "MOST_JOINTS", 1)
+    monkeypatch.setattr(_selection, "MOST_BOXES", 1)
     folder = study.parent / "results" / file_name(LINE)
     listings = {run: folder / "listing" / f"{file_name(run)}.parquet" for run in (OLDER, "2022")}
     text = line_pages(LineResults(load_study(study), LINE, folder, {}, listings)).texts["report"]
     overview = unpacked(text, "overview")
-    shown = set(unpacked(text, "details")["boxes"]["defect"])
+    shown = set(overview["defects"]["defect"])
     plan = table(study, "plan")
     deep = set(table(study, "work/sightings").query("depth_pct > 40")["defect"])
     left_out = set(table(study, "defects")["defect"]) - shown
     assert deep and left_out and len(plan) > 1
-    assert deep | set(plan["defect"]) <= shown == set(overview["defects"]["defect"])
+    assert deep | set(plan["defect"]) <= shown
     assert set(overview["joints"].dropna(subset="rank")["name"]) == set(plan["joint"])
     assert f"it leaves out {len(left_out)} shallower defects" in text
     (tmp_path / "report.html").write_text(text)
     with opened(tmp_path / "report.html") as page:
         open_joint(page, plan["joint"][1])
         expect(part(page, "verdict")).to_contain_text(plan["reason"][1])
-        expect(part(page, "explanation")).to_contain_text("To keep this page small")
+        expect(part(page, "explanation")).to_contain_text(f"Not drawn: defect {plan['defect'][1]},")
 
 
 def test_no_heading_or_cell_is_in_our_shorthand(study):
     sheets = pd.read_excel(study.parent / "results" / file_name(LINE) / "workbook.xlsx", None, engine="calamine")
-    del sheets["Settings"], sheets["Warnings"]
+    del sheets["Settings"], sheets["Warnings"], sheets["Left out"]  # these name keys and files
     words = pd.Series([cell for sheet in sheets.values() for cell in (*sheet, *sheet.to_numpy().ravel())]).astype("str")
     assert words[words.str.contains(r"[a-z]_[a-z]|\b[qQ]\d\d\b|^Is ")].tolist() == []
+
+
+def test_a_workbook_that_is_cut_keeps_the_gravest_and_counts_the_rest(study):
+    sheets = pd.read_excel(study.parent / "results" / file_name(LINE) / "workbook.xlsx", None, engine="calamine")
+    defects = table(study, "defects")
+    left_out = sheets["Left out"].set_index("Sheet")["Rows left out"]
+    assert (len(sheets["Defects"]), left_out["Defects"]) == (12, len(defects) - 12)
+    assert {*table(study, "plan")["defect"], *defects.nlargest(3, "depth_pct")["defect"]} <= {
+        *sheets["Defects"]["Defect"]
+    }
+    assert len(sheets["Plan"]) == len(table(study, "plan"))

@@ -106,6 +106,24 @@ class grown(made):
         return "pass_on_changes" if sensors_on(Wildcards(fromdict=job)) else self.rule
 
 
+class of_pieces(made):
+    """An output of estimate_reliability, for each piece of each segment."""
+
+    def __init__(self, output):
+        super().__init__("estimate_reliability", output)
+
+    def is_list(self, wildcards):
+        return True
+
+    def jobs(self, wildcards, segments):
+        counts = divided(wildcards, "pieces") if segments is segments_of else dict.fromkeys(segments(wildcards), 1)
+        return [
+            {"line": wildcards.line, "piece": str(piece), "segment": file_name(name)}
+            for name, count in counts.items()
+            for piece in range(1, count + 1)
+        ]
+
+
 def sensors_on(wildcards):
     return line_of(wildcards).sensors_on(given_name(wildcards.segment))
 
@@ -131,9 +149,14 @@ def shared(rule, job):
     return job
 
 
+def divided(wildcards, output):
+    """What is known only once the line has been divided."""
+    job = checkpoints.divide_line.get(**shared("divide_line", {"line": wildcards.line}))
+    return json.loads(Path(job.output[output]).read_text(encoding="utf-8"))
+
+
 def segments_of(wildcards):
-    divided = checkpoints.divide_line.get(**shared("divide_line", {"line": wildcards.line}))
-    return json.loads(Path(divided.output.names).read_text(encoding="utf-8"))
+    return divided(wildcards, "names")
 
 
 def stated_segments(wildcards):
@@ -199,7 +222,9 @@ def all_notes(wildcards):
         made("match_run", "notes", after_first),
         *(made(rule, "notes") for rule in whole),
         made("fit_line_growth", "notes", fitted_models),
-        *(made(rule, "notes") for rule in ("fit_growth", "follow_sensor", "assess_anomalies", "estimate_reliability", "plan_digs")),
+        *(made(rule, "notes") for rule in ("fit_growth", "follow_sensor", "assess_anomalies")),
+        of_pieces("notes"),
+        made("plan_digs", "notes"),
     ]
     return [path for read in reads for path in listed(read(wildcards))]
 

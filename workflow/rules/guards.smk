@@ -53,7 +53,16 @@ onstart:
     _undo_future_dates(Path(RESULTS))
 
 
+def correct_benchmarks():
+    _warm_server.correct_benchmarks({str(job.log[0]): str(job.benchmark) for job in workflow.dag.finished_jobs if job.benchmark})
+
+
+onerror:
+    correct_benchmarks()
+
+
 onsuccess:
+    correct_benchmarks()
     for path in (Path(output) for job in workflow.dag.finished_jobs for output in job.output):
         if path.is_file():
             remembered_checksum(path)  # for the next run

@@ -81,6 +81,7 @@ checkpoint divide_line:
         defects=f"{LINE}/defects.parquet",
         joints=f"{LINE}/joints.parquet",
         names=f"{WORK}/segments.json",
+        pieces=f"{WORK}/pieces.json",
         notes=f"{NOTES}/divide_line.json",
         record=f"{RECORDS}/divide_line.json",
     params:

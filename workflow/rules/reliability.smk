@@ -32,34 +32,36 @@ rule assess_anomalies:
 
 
 rule estimate_reliability:
+    """A long segment is cut into pieces, each of which is a job."""
     input:
         growth=grown("posterior"),
         units=made("register_defects", "units"),
         register=made("register_defects", "register"),
         joints=made("divide_line", "joints"),
+        pieces=made("divide_line", "pieces"),
         due=if_out_of_date("estimate_reliability"),
     output:
-        joints=f"{SEGMENT}/joints.parquet",
-        survival=f"{SEGMENT}/survival.parquet",
-        shares=f"{SEGMENT}/shares.parquet",
-        sensitivities=f"{SEGMENT}/sensitivities.parquet",
-        notes=f"{NOTES}/estimate_reliability/{{segment}}.json",
-        record=f"{RECORDS}/estimate_reliability/{{segment}}.json",
+        joints=f"{SEGMENT}/reliability/{{piece}}/joints.parquet",
+        survival=f"{SEGMENT}/reliability/{{piece}}/survival.parquet",
+        shares=f"{SEGMENT}/reliability/{{piece}}/shares.parquet",
+        sensitivities=f"{SEGMENT}/reliability/{{piece}}/sensitivities.parquet",
+        notes=f"{NOTES}/estimate_reliability/{{segment}}~{{piece}}.json",
+        record=f"{RECORDS}/estimate_reliability/{{segment}}~{{piece}}.json",
     params:
         conditions=setting(lambda study, line, wildcards: conditions(study, line, on_segment(wildcards))),
         segment=lambda wildcards: given_name(wildcards.segment),
+        piece=lambda wildcards: int(wildcards.piece),
         density=of_line(lambda line: line.density_kg_m3),
         stated_at=setting(lambda study, line, wildcards: stated_at(study, line, on_segment(wildcards))),
         seed=seed_for("reliability"),
         made_from=made_from("estimate_reliability"),
     log:
-        f"{LOGS}/estimate_reliability/{{segment}}.log",
+        f"{LOGS}/estimate_reliability/{{segment}}~{{piece}}.log",
     benchmark:
-        f"{TIMINGS}/estimate_reliability/{{segment}}.tsv"
+        f"{TIMINGS}/estimate_reliability/{{segment}}~{{piece}}.tsv"
     resources:
         mem_mb=memory(445, per_input_mb=6.6),
         runtime=minutes(36, per_input_mb=2.7),
-    threads: 8  # or as many as there are. More would wait for Python's lock
     conda:
         ENV
     script:
@@ -68,13 +70,13 @@ rule estimate_reliability:
 
 rule roll_up:
     input:
-        segments=made("divide_line", "names"),
+        pieces=made("divide_line", "pieces"),
         joints=made("divide_line", "joints"),
         defects=made("divide_line", "defects"),
-        by_joint=made("estimate_reliability", "joints"),
-        survival=made("estimate_reliability", "survival"),
-        shares=made("estimate_reliability", "shares"),
-        sensitivities=made("estimate_reliability", "sensitivities"),
+        by_joint=of_pieces("joints"),
+        survival=of_pieces("survival"),
+        shares=of_pieces("shares"),
+        sensitivities=of_pieces("sensitivities"),
         due=if_out_of_date("roll_up"),
     output:
         reliability=f"{LINE}/reliability.parquet",

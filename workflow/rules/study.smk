@@ -73,5 +73,6 @@ wildcard_constraints:
     run=ONE_NAME,
     segment=ONE_NAME,
     sensor=ONE_NAME,
+    piece=r"\d+",
     model=r"\w+",
     records="digs|repairs|matches|profiles",

@@ -1,3 +1,4 @@
+from pitcast.jobs._pieces import count_pieces
 from pitcast.jobs._recording import recorded_job
 from pitcast.matching.segments import segment_joints, with_segments
 from pitcast.study.settings import Segment
@@ -10,5 +11,8 @@ with recorded_job(snakemake, output.notes):
     joints = read_table(given.joints)
     joints["segment"] = segment_joints(joints, segments)
     write_table(joints, output.joints)
-    write_table(with_segments(read_table(given.defects), joints), output.defects)
-    write_json(joints["segment"].unique().tolist(), output.names)
+    defects = with_segments(read_table(given.defects), joints)
+    write_table(defects, output.defects)
+    names = joints["segment"].unique().tolist()
+    write_json(names, output.names)
+    write_json(count_pieces(names, defects), output.pieces)

@@ -1,10 +1,11 @@
 from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.growth_files import read_growth
 from pitcast.register._head import Terrain
+from pitcast.reliability._piece import Piece
 from pitcast.reliability.conditions import Conditions
 from pitcast.reliability.units import _boxes_of, with_effective_sizes
-from pitcast.reliability.unlisted import risk_of_all_pits
-from pitcast.tables import read_table, write_table
+from pitcast.reliability.unlisted import _risk_of_piece
+from pitcast.tables import read_json, read_table, write_table
 
 given, params, output = snakemake.input, snakemake.params, snakemake.output
 with recorded_job(snakemake, output.notes):
@@ -14,7 +15,7 @@ with recorded_job(snakemake, output.notes):
     units = read_table(given.units).loc[lambda every: every["defect"].isin(outlook.defect)]
     if conditions.uses_members:
         units = with_effective_sizes(units, _boxes_of(read_table(given.register)), conditions.pipe.diameter_mm)
-    for name, table in vars(
-        risk_of_all_pits(units, outlook, unlisted, conditions, params.seed, snakemake.threads)
-    ).items():
+    piece = Piece(params.piece, read_json(given.pieces)[params.segment])
+    risk = _risk_of_piece(units, outlook, unlisted, conditions, params.seed, snakemake.threads, piece)
+    for name, table in vars(risk).items():
         write_table(table, output[name])

@@ -47,6 +47,7 @@ class Course:
     jobs: list[DueJob] = field(default_factory=list)
     """Those that were started, or in a dry run would be."""
     failed: list[DueJob] = field(default_factory=list)
+    finished: list[DueJob] = field(default_factory=list)
     done: int = 0
     total: int | None = None
     messages: list[str] = field(default_factory=list)
@@ -56,6 +57,7 @@ class Course:
     exit_code: int = 0
     _due: dict[str, dict[str, Any]] = field(default_factory=dict)
     _by_id: dict[int, DueJob] = field(default_factory=dict)
+    _ended: set[int] = field(default_factory=set)
 
     def take(self, event: dict[str, Any]) -> None:
         key = json.dumps([event.get("rule"), event.get("wildcards")], sort_keys=True)
@@ -66,11 +68,19 @@ class Course:
             self.jobs.append(self._by_id[event["id"]])
         elif event["event"] == "failed" and event["id"] in self._by_id:
             self.failed.append(self._by_id[event["id"]])
+            self._ended.add(event["id"])
+        elif event["event"] == "finished" and event["id"] in self._by_id:
+            self.finished.append(self._by_id[event["id"]])
+            self._ended.add(event["id"])
         elif event["event"] == "warning":
             self.warnings.append(event["message"])
         elif event["event"] == "progress":
             self.done = event["done"]
             self.total = event["total"]
+
+    @property
+    def running(self) -> list[DueJob]:
+        return [job for number, job in self._by_id.items() if number not in self._ended]
 
     @property
     def passed_over(self) -> list[str]:

@@ -6,12 +6,12 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from pitcast.cli._snakemake import Call, Course, DueJob, failures, find_profile
+from pitcast.cli._snakemake import Call, Course, failures, find_profile
 from pitcast.cli._snakemake import workflow_folder as workflow_folder
+from pitcast.cli._watching import Watcher
 from pitcast.cli.transcript import WORDS, _as_far_as, _require_stage, _what_would_run
 from pitcast.errors import InputError
 from pitcast.jobs._leftovers import clear_leftovers, leftovers
-from pitcast.jobs._made_from import NO_RESULT, UPSTREAM
 from pitcast.jobs.folder import FAILURES, hold_lock
 from pitcast.study.load import load_study, missing_files, read_yaml
 
@@ -27,13 +27,13 @@ def run_study(
     call = Call(path, until, profile, cores, is_dry, tuple(with_defaults(extra, find_profile(profile))))
     results = call.folder / study.output
     hold_lock(call.folder)
-    course = _follow(call, "pitcast", is_shown)
+    course = _follow(call, "pitcast", is_shown, results)
     if course.exit_code:
         failed |= failures(course, call.folder)
         if "" in failed or len(failed) == len(study.subjects) or until != "report":
             raise InputError("\n".join(dict.fromkeys(failed.values())))
         (call.folder / FAILURES).write_text(json.dumps(failed), encoding="utf-8")
-        again = _follow(call, "again", is_shown)
+        again = _follow(call, "again", is_shown, results)
         if again.exit_code:
             raise InputError("\n".join(dict.fromkeys([*failed.values(), *failures(again, call.folder).values()])))
     elif course.passed_over and not (is_dry or extra):
@@ -70,36 +70,17 @@ def with_defaults(extra: list[str], profile: Path) -> list[str]:
     return [*extra[:after], *own, *extra[after:]]
 
 
-def _follow(call: Call, caller: str, is_shown: bool) -> Course:
-    """A terminal gets a progress bar, and anything else a line a step. Both are told why old results are redone."""
+def _follow(call: Call, caller: str, is_shown: bool, results: Path) -> Course:
     if is_shown or call.is_dry:
         return call.run(caller, is_shown)
     console = Console()
     columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), "{task.description}")
-    told_rules: set[str] = set()
-    told_causes = {NO_RESULT, UPSTREAM}
-
-    def tell(job: DueJob) -> None:
-        if job.cause.words not in told_causes:
-            print(f"  {WORDS[job.rule]}, because {job.cause.words}", flush=True)
-        elif job.rule not in told_rules and not console.is_terminal:
-            print(f"  {WORDS[job.rule]}", flush=True)
-        told_rules.add(job.rule)
-        told_causes.add(job.cause.words)
-
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("check the inputs", total=None)
-
-        def watch(course: Course) -> None:
-            while course.warnings:
-                warning = course.warnings.pop(0)
-                print(f"Warning: {warning}\n" * (caller != "again"), end="", flush=True)
-            for job in course.jobs:
-                tell(job)
-            if course.jobs:
-                bar.update(task, description=WORDS[course.jobs[-1].rule], completed=course.done, total=course.total)
-
-        return call.run(caller, watch=watch)
+        watcher = Watcher(
+            bar, task, call.folder, results, tells_warnings=caller != "again", tells_plans=call.until == "report"
+        )
+        return call.run(caller, watch=watcher)
 
 
 def _summarise(results: Path, until: str) -> None:

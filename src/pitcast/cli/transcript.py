@@ -57,9 +57,8 @@ def _as_far_as(until: str) -> str:
 def _place_of(wildcards: Mapping[str, str]) -> str:
     """Like "north run 2022"."""
     scenario, line = _split_folder(wildcards.get("line", ""))
-    parts = (
-        f"{kind} {given_name(name)}".removeprefix("records ") for kind, name in wildcards.items() if kind != "line"
-    )
+    named = {kind: name for kind, name in wildcards.items() if kind not in ("line", "piece")}
+    parts = (f"{kind} {given_name(name)}".removeprefix("records ") for kind, name in named.items())
     return " ".join([given_name(line), *parts]) + (" in a scenario" if scenario else "")
 
 

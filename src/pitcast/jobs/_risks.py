@@ -29,8 +29,9 @@ def read_risks(given: Any, params: Any, threads: int) -> _Risks:
     of_the_line = Conditions.of(**params.conditions[""])
     if of_the_line.uses_members:
         units = with_effective_sizes(units, _boxes_of(read_table(given.register)), of_the_line.pipe.diameter_mm)
+    reliability = read_table(given.reliability, ["level", "id", "year", "mode", "from_corrosion", "from_unlisted"])
     return _Risks(
-        reliability=read_table(given.reliability, ["level", "id", "year", "mode", "from_corrosion", "from_unlisted"]),
+        reliability=reliability.astype({"level": "category", "mode": "category"}),  # these are compared again and again
         shares=read_table(given.shares),
         joints=joints,
         population=read_together(given.population),

@@ -16,7 +16,7 @@ import sys
 import tempfile
 import threading
 import traceback
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
@@ -33,6 +33,11 @@ _IMPORTED_LATE = {
 }
 """By module: what its jobs import only as they work."""
 _WAITING_JOBS = 1024
+_SECONDS_BETWEEN_LOOKS = 0.2
+"""For forks that have ended."""
+_NOT_MEASURED = ("max_vms", "max_uss", "max_pss", "io_in", "io_out", "mean_load", "cpu_usage")
+_USAGE = "usage.jsonl"
+"""Beside the socket: what each job took, by its log."""
 
 
 def start(scripts: Collection[Path]) -> None:
@@ -57,15 +62,17 @@ def start(scripts: Collection[Path]) -> None:
 def _serve(listener: socket.socket, scripts: list[Path]) -> NoReturn:
     """While no job is waiting, it imports what the next ones will need."""
     _be_killed_with_parent()
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     to_import = list(dict.fromkeys(module for script in scripts for module in _imports_of(script)))
+    forks: list[int] = []
     while True:
-        while to_import and not select.select([listener], [], [], 0)[0]:
+        forks = [fork for fork in forks if not os.waitpid(fork, os.WNOHANG)[0]]
+        if select.select([listener], [], [], 0 if to_import else _SECONDS_BETWEEN_LOOKS)[0]:
+            connection, _ = listener.accept()
+            with connection, suppress(OSError, ValueError):  # the job was killed while it waited
+                forks.append(_fork_for(connection, listener))
+        elif to_import:
             _import(to_import.pop(0))
-        connection, _ = listener.accept()
-        with connection, suppress(OSError, ValueError):  # the job was killed while it waited
-            _fork_for(connection, listener)
 
 
 def _imports_of(script: Path) -> list[str]:
@@ -80,7 +87,7 @@ def _import(module: str) -> None:
         importlib.import_module(module)
 
 
-def _fork_for(connection: socket.socket, listener: socket.socket) -> None:
+def _fork_for(connection: socket.socket, listener: socket.socket) -> int:
     streams = socket.recv_fds(connection, 1, len(STREAMS))[1]
     try:
         with connection.makefile("rb") as lines:
@@ -88,20 +95,21 @@ def _fork_for(connection: socket.socket, listener: socket.socket) -> None:
         for module in _imports_of(Path(request["folder"], request["script"])):
             _import(module)
         gc.freeze()
-        if os.fork() == 0:
+        fork = os.fork()
+        if fork == 0:
             listener.close()
             _be_the_job(connection, streams, **request)
+        return fork
     finally:
         for stream in streams:
             os.close(stream)
 
 
 def _be_the_job(
-    connection: socket.socket, streams: list[int], script: str, folder: str, environment: dict[str, str]
+    connection: socket.socket, streams: list[int], script: str, folder: str, environment: dict[str, str], log: str
 ) -> NoReturn:
     exit_code = 1
     try:
-        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         for given, own in zip(streams, STREAMS, strict=True):
             os.dup2(given, own)
         os.chdir(folder)
@@ -111,6 +119,7 @@ def _be_the_job(
         threading.Thread(target=_exit_with_the_script, args=(connection,), daemon=True).start()
         runpy.run_path(script, run_name="__main__")
         exit_code = 0
+        _note_usage(log, Path(connection.getsockname()).with_name(_USAGE))
     except SystemExit as ending:
         exit_code = int(bool(ending.code))
     except BaseException:
@@ -122,6 +131,28 @@ def _be_the_job(
         with suppress(OSError):
             connection.sendall(bytes([exit_code]))
         os._exit(exit_code)
+
+
+def _note_usage(log: str, path: Path) -> None:
+    import resource  # which Windows lacks
+
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    figures = {"max_rss": round(usage.ru_maxrss / 2**10, 2), "cpu_time": round(usage.ru_utime + usage.ru_stime, 2)}
+    with suppress(OSError), path.open("a", encoding="utf-8") as stream:
+        stream.write(json.dumps([log, figures]) + "\n")
+
+
+def correct_benchmarks(benchmarks: Mapping[str, str]) -> None:
+    """Snakemake measured each script that waited, and not the fork that did its work. `benchmarks` are by job's log."""
+    usage = Path(os.environ.get(ADDRESS) or os.devnull).with_name(_USAGE)
+    for line in usage.read_text(encoding="utf-8").splitlines() if usage.is_file() else []:
+        with suppress(ValueError, KeyError, OSError):  # the disk was full, or the job is no longer in the graph
+            log, figures = json.loads(line)
+            path = Path(benchmarks[log])
+            header, values = (row.split("\t") for row in path.read_text(encoding="utf-8").splitlines())
+            corrected = dict(zip(header, values, strict=True)) | dict.fromkeys(_NOT_MEASURED, "NA") | figures
+            rows = [header, [str(corrected[name]) for name in header]]
+            path.write_text("".join("\t".join(row) + "\n" for row in rows), encoding="utf-8")
 
 
 def _exit_with_the_script(connection: socket.socket) -> None:

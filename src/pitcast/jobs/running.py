@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 
-from pitcast import notes
+from pitcast import _progress, notes
 from pitcast._start import after_imports
 from pitcast.errors import InputError
 from pitcast.jobs import end_with_parent, marked
@@ -15,10 +15,15 @@ from pitcast.tables import write_json
 
 @contextmanager
 def job(log: str, notes_file: str | None = None) -> Iterator[None]:
-    """Keeps the job's notes for the report, and sends the libraries' own warnings and any failure to its log."""
+    """Keeps the job's notes for the report, and sends its progress, other warnings and any failure to its log."""
     end_with_parent()
     after_imports()
-    with Path(log).open("w", encoding="utf-8") as stream, redirect_stderr(stream), notes.collect() as found:
+    with (
+        Path(log).open("w", encoding="utf-8", buffering=1) as stream,
+        redirect_stderr(stream),
+        _progress.passed_to(stream.write),
+        notes.collect() as found,
+    ):
         try:
             yield
             if notes_file:

@@ -102,9 +102,9 @@ def _is_relaid(records: pd.DataFrame, runs: AlignedRuns) -> pd.Series:
     is_newest = tools["order"] == len(runs.surveys) - 1
     for order, survey in enumerate(runs.surveys[:-1]):
         own = tools[tools["is_current"] & (tools["order"] == order)]
-        old_joints = tools["joint"][is_newest & (first_order <= order)]
-        is_split = is_split_since(runs, survey, own["distance_m"].to_numpy())
-        is_relaid[own.index] = is_split & ~own["joint"].isin(old_joints)
+        split = own["joint"][is_split_since(runs, survey, own["distance_m"].to_numpy())]
+        old_joints = tools["joint"][is_newest & (first_order <= order) & tools["joint"].isin(split)]
+        is_relaid[split.index] = ~split.isin(old_joints)
     return is_relaid
 
 

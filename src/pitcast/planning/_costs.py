@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pitcast.arrays import Floats
-from pitcast.reliability import MODES
+from pitcast.reliability.rollup import _of_joints
 from pitcast.units import DAYS_PER_YEAR
 
 
@@ -25,10 +25,8 @@ class Losses:
     @classmethod
     def of(cls, reliability: pd.DataFrame, limits: pd.DataFrame, due_days: pd.Series) -> Self:
         """`limits` has the costs by joint. A planned joint that the newest run lacks has the dearest dig."""
-        rows = reliability[reliability["level"] == "joint"]
-        years = int(reliability["year"].max()) + 1
-        names = pd.Index(rows["id"].unique())
-        chances = rows["from_corrosion"].to_numpy().reshape(-1, years, len(MODES))[..., :-1]
+        names, cumulative = _of_joints(reliability)
+        chances = cumulative[..., :-1]
         costs = limits.assign(cost_large_leak=limits["cost_large_leak"].fillna(limits["cost_leak"]))
         by_mode = costs.loc[names, ["cost_leak", "cost_large_leak", "cost_rupture"]].to_numpy()
         every = names.union(due_days.index).rename("joint")

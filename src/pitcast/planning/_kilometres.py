@@ -15,6 +15,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from pitcast import notes
 from pitcast.arrays import Flags, Floats, Ints
 from pitcast.planning.targets import _WORDS, _yearly_rates
+from pitcast.reliability.rollup import _of_joints
 
 _TARGETS = [f"km_{mode}" for mode in _WORDS]
 _LEAST_STUB_M = 500.0
@@ -36,8 +37,8 @@ class Kilometres:
 
     @classmethod
     def of(cls, reliability: pd.DataFrame, limits: pd.DataFrame, period: int) -> Self:
-        joints, rates = _yearly_rates(reliability)
-        rates = rates[:, :period]
+        joints, cumulative = _of_joints(reliability)
+        rates = _yearly_rates(cumulative[:, : period + 1])
         loads = np.zeros((len(limits), *rates.shape[1:]))
         loads[limits.index.get_indexer(joints)] = np.nan_to_num(
             rates / limits.loc[joints, _TARGETS].to_numpy()[:, None]

@@ -19,9 +19,10 @@ _WORTH_TELLING = 0.01
 
 def joint_chances(reliability: pd.DataFrame) -> pd.DataFrame:
     """Joint by year: the chance of failing from corrosion."""
-    rows = reliability[(reliability["level"] == "joint") & (reliability["mode"] == "any")]
+    rows = np.flatnonzero((reliability["level"] == "joint") & (reliability["mode"] == "any"))
     years = int(reliability["year"].max()) + 1
-    return pd.DataFrame(rows["from_corrosion"].to_numpy().reshape(-1, years), index=rows["id"].to_numpy()[::years])
+    chances = reliability["from_corrosion"].to_numpy()[rows].reshape(-1, years)
+    return pd.DataFrame(chances, index=reliability["id"].iloc[rows[::years]].to_numpy())
 
 
 def _years_until(days: pd.Series) -> pd.Series:

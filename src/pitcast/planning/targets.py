@@ -5,8 +5,7 @@ import pandas as pd
 
 from pitcast._in_words import about, against_target
 from pitcast.arrays import Floats
-from pitcast.reliability import MODES
-from pitcast.reliability.rollup import annual_rate
+from pitcast.reliability.rollup import _annual, _of_joints
 
 _WORDS = {"small_leak": "a small leak", "burst": "a burst"}
 _TOO_LIKELY_TODAY = 0.05
@@ -14,13 +13,10 @@ _TOO_LIKELY_TODAY = 0.05
 is due whatever they are."""
 
 
-def _yearly_rates(reliability: pd.DataFrame) -> tuple[pd.Index, Floats]:
-    """The joints, and their chances of a small leak and of a burst in each year from the first, given survival."""
-    table = reliability[reliability["level"] == "joint"]
-    years = int(reliability["year"].max()) + 1
-    annual = annual_rate(table, "from_corrosion") if len(table) else np.empty(0)
-    annual = np.nan_to_num(annual, nan=1.0).reshape(-1, years, len(MODES))[:, 1:]
-    return pd.Index(table["id"].unique()), np.stack([annual[..., 0], annual[..., 1] + annual[..., 2]], axis=-1)
+def _yearly_rates(cumulative: Floats) -> Floats:
+    """By joint: the chances of a small leak and of a burst in each year from the first, given survival."""
+    annual = np.nan_to_num(_annual(cumulative, is_joint=True)[:, 1:], nan=1.0)
+    return np.stack([annual[..., 0], annual[..., 1] + annual[..., 2]], axis=-1)
 
 
 def passing_targets(reliability: pd.DataFrame, targets: pd.DataFrame, period: int = 10) -> pd.DataFrame:
@@ -29,12 +25,12 @@ def passing_targets(reliability: pd.DataFrame, targets: pd.DataFrame, period: in
     `targets` has `small_leak` and `burst` by joint. The chance of not holding the pressure today is no
     part of any year's rate. `from_corrosion` counts, which under the default burst model is the whole probability.
     """
-    table = reliability[reliability["level"] == "joint"]
-    names, years = pd.Index(table["id"].unique(), name="joint"), int(reliability["year"].max()) + 1
-    if table.empty:
-        return pd.DataFrame({"year": 0.0, "reason": "", "risk": 0.0}, index=names)
-    cumulative = table["from_corrosion"].to_numpy().reshape(-1, years, len(MODES))
-    rates = _yearly_rates(reliability)[1]
+    if not (reliability["level"] == "joint").any():
+        return pd.DataFrame({"year": 0.0, "reason": "", "risk": 0.0}, index=pd.Index([], dtype="str", name="joint"))
+    names, cumulative = _of_joints(reliability)
+    names = names.rename("joint")
+    years = cumulative.shape[1]
+    rates = _yearly_rates(cumulative)
     limits = targets.loc[names, list(_WORDS)].to_numpy()
     excess = rates / limits[:, None]
     is_over = excess.max(axis=2) > 1

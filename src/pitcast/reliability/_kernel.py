@@ -6,6 +6,8 @@ no branch, so that the compiler can take several points at once.
 A hazard is minus the log of the chance of not having failed. Hazards of independent things add up.
 """
 
+from typing import Any
+
 import numba
 import numpy as np
 from scipy.special import log_ndtr
@@ -20,7 +22,7 @@ CERTAIN = 50.0
 MODES = 3
 """Small leak, large leak and rupture, in that order."""
 
-_single = np.float32
+_single: Any = np.float32
 _SURE = _single(SURE)
 _PER_SCORE = 256
 """Entries of the table of hazards. Straight lines between them are right to one part in ten thousand."""

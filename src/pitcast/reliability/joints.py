@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pitcast import notes
+from pitcast import _progress, notes
 from pitcast.arrays import Floats, Ints
 from pitcast.growth.outlook import Outlook
 from pitcast.reliability import MODES
+from pitcast.reliability._piece import WHOLE, Piece
 from pitcast.reliability._sizes import with_sizes
 from pitcast.reliability.block import CLUSTER, Block
 from pitcast.reliability.competing import accumulate
@@ -22,6 +23,8 @@ from pitcast.study.variables import MODEL_ERRORS
 
 METHODS = {"sobol": integrate, "form": approximate, "monte_carlo": simulate}
 _UNITS_AT_ONCE = 96
+_WORTH_PROGRESS = 10_000
+"""Units. Fewer take seconds, and are as often one of a job's many small calculations."""
 _UNLIKELY_HELD = 0.05
 
 
@@ -46,10 +49,12 @@ def segment_risk(
 
 
 def _risk_of_sized(
-    units: pd.DataFrame, outlook: Outlook, conditions: Conditions, seed: int, threads: int = 1
+    units: pd.DataFrame, outlook: Outlook, conditions: Conditions, seed: int, threads: int = 1, piece: Piece = WHOLE
 ) -> SegmentRisk:
     points, years = Points.draw(seed), outlook.scores.shape[1]
-    units = units.sort_values(["is_close", *CLUSTER, "defect"]).reset_index(drop=True)
+    units = piece.share_of(units.sort_values(["is_close", *CLUSTER, "defect"], ignore_index=True))
+    units = units.reset_index(drop=True)
+    tells_progress = len(units) > _WORTH_PROGRESS
     pattern = outlook._patterns_of(units["defect"])
     place = units.index.to_series().groupby(units["joint"]).transform("first") // _UNITS_AT_ONCE
     survival = np.zeros((2, len(points.weight), years, len(MODES)))
@@ -73,6 +78,8 @@ def _risk_of_sized(
             estimates.append(own)
             parts.append(own_parts)
             held.append(own_held)
+            if tells_progress:
+                _progress.tell(len(held) - 1, len(blocks))
             sensitivities += [] if table is None else [table]
     _explain(conditions, units["joint"].unique()[np.concatenate(held) < _UNLIKELY_HELD])
     probability, se, from_corrosion = np.concatenate(estimates, axis=1).reshape(3, -1)

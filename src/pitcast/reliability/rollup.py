@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from pitcast.arrays import Floats
 from pitcast.reliability import MODES
 from pitcast.reliability.sampling import Points
 
@@ -45,6 +46,20 @@ def roll_up(
     ]
 
 
+def _of_joints(reliability: pd.DataFrame) -> tuple[pd.Index, Floats]:
+    """The table's joints, and `from_corrosion` by joint, year and mode. It copies none of a long table's text."""
+    is_joint = (reliability["level"] == "joint").to_numpy()
+    years = int(reliability["year"].max()) + 1
+    first_rows = np.flatnonzero(is_joint)[:: years * len(MODES)]
+    cumulative = reliability["from_corrosion"].to_numpy()[is_joint].reshape(-1, years, len(MODES))
+    return pd.Index(reliability["id"].array.take(first_rows)), cumulative
+
+
+def _joined(pieces: list[pd.DataFrame]) -> pd.DataFrame:
+    """A segment's `survival`, from those of its pieces: at a node, they fail independently."""
+    return pieces[0].assign(**{name: sum(piece[name] for piece in pieces) for name in _LOGS})
+
+
 def annual_rate(table: pd.DataFrame, column: str) -> np.ndarray:
     """The chance within each year, given no failure by its start. Rows are by id, year and mode, as `roll_up` gives.
 
@@ -52,7 +67,12 @@ def annual_rate(table: pd.DataFrame, column: str) -> np.ndarray:
     """
     shape = (-1, int(table["year"].max()) + 1, len(MODES))
     cumulative = table[column].to_numpy().reshape(shape)
+    return _annual(cumulative, (table["level"] == "joint").to_numpy().reshape(shape)).ravel()
+
+
+def _annual(cumulative: Floats, is_joint: np.ndarray | bool) -> Floats:
+    """`cumulative` is by id, year and mode."""
     before = np.concatenate([np.zeros_like(cumulative[:, :1]), cumulative[:, :-1]], axis=1)
-    gone = np.where((table["level"] == "joint").to_numpy().reshape(shape), before[..., -1:], before)
+    gone = np.where(is_joint, before[..., -1:], before)
     rate = np.divide(cumulative - before, 1 - gone, out=np.full_like(gone, np.nan), where=gone < 1 - 1e-9)
-    return rate.clip(0, 1).ravel()
+    return rate.clip(0, 1)

@@ -7,8 +7,10 @@ import pandas as pd
 
 from pitcast import notes
 from pitcast.growth.outlook import Outlook, Unlisted
+from pitcast.reliability._piece import WHOLE, Piece
+from pitcast.reliability._sizes import with_sizes
 from pitcast.reliability.conditions import Conditions
-from pitcast.reliability.joints import SegmentRisk, segment_risk
+from pitcast.reliability.joints import SegmentRisk, _risk_of_sized, segment_risk
 
 _STAND_INS = 24
 
@@ -25,9 +27,22 @@ def risk_of_all_pits(
 
     Only what corrosion adds counts, or each pit would bring the model error of a whole joint of sound pipe.
     """
+    return _risk_of_piece(units, outlook, unlisted, conditions, seed, threads, WHOLE)
+
+
+def _risk_of_piece(
+    units: pd.DataFrame,
+    outlook: Outlook,
+    unlisted: Unlisted | None,
+    conditions: Conditions,
+    seed: int,
+    threads: int,
+    piece: Piece,
+) -> SegmentRisk:
+    """The unlisted pits go with the first piece."""
     listed = units if unlisted is None else units[~units["defect"].isin(unlisted.replaces)]
-    risk = segment_risk(listed, outlook, conditions, seed, threads)
-    if unlisted is None or units.empty:
+    risk = _risk_of_sized(with_sizes(listed, outlook, conditions), outlook, conditions, seed, threads, piece)
+    if unlisted is None or units.empty or piece.number > 1:
         return risk
     ordered = units.sort_values(["length_mm", "defect", "cluster"])
     number = np.arange(_STAND_INS)

@@ -63,7 +63,7 @@ class Units:
         unit = header.rpartition("(")[2].removesuffix(")")
         if self.is_fine and unit == self.size:
             return _DECIMALS[unit] + 1
-        if self.is_fine and unit == f"{self.size} a year":
+        if self.is_fine and unit == f"{self.size}/year":
             return _DECIMALS[self.size] + 2
         if header.startswith("Wall") and unit == "in":
             return _WALL_DECIMALS_IN

@@ -90,7 +90,7 @@ columns:
   life_q50: Remaining life, median (years)
   life_q95: Remaining life, 95th percentile (years)
   long_term_life: Life at the long-term rate (years)
-  long_term_yearly_mm: Long-term rate ({unit} a year)
+  long_term_yearly_mm: Long-term rate ({unit}/year)
   longitude: [Longitude, 6]
   maop_mpa: MAOP
   matched: Matches
@@ -133,7 +133,7 @@ columns:
   se: Standard error
   setting_mpa: ["Allowed pressure", limit]
   short_term_life: Life at the short-term rate (years)
-  short_term_yearly_mm: Short-term rate ({unit} a year)
+  short_term_yearly_mm: Short-term rate ({unit}/year)
   small_leak: [Chance of a small leak, chance]
   small_leak_with: [Chance of a small leak with the plan (x target), 2]
   small_leak_without: [Chance of a small leak without the plan (x target), 2]
@@ -142,7 +142,7 @@ columns:
   total_cost: [Total cost, 0]
   unreliable: Locations that LOO cannot judge
   within_ten: [Within 10% of wall, share]
-  yearly_loss_mm: Fitted rate ({unit} a year)
+  yearly_loss_mm: Fitted rate ({unit}/year)
   years_q05: Remaining life, 5th percentile (years)
   years_q50: Remaining life, median (years)
   years_q95: Remaining life, 95th percentile (years)

@@ -36,6 +36,10 @@ def study_page(
         parts.insert(
             0, render("ranking", rankings=rankings, failed=failed, pages=pages, left_out=len(ranked) - len(shown))
         )
+    if sweep:
+        parts.insert(
+            0, '<p class="on-screen">This study has a sweep: <a href="#scenarios">its scenarios</a> are below.</p>'
+        )
     has_lines = any(each["group"] == "lines" for each in headlines)
     title = "Dig plan" if has_lines else "Wall thickness"
     return render("report", title=title, sections=parts, base="", digest=digest, has_explorer=has_lines)

@@ -50,6 +50,10 @@ def sweep_page(comparison: Comparison, year: int, is_grid: bool) -> tuple[str, d
     }
 
 
+def _percent(chance: float, _: object) -> str:
+    return f"{100 * chance:.3g}%"
+
+
 def _curves_and_tornado(figure: Figure, line: _Line) -> None:
     figure.set_figheight(4)
     curves, tornado = figure.subplots(1, 2, width_ratios=(3, 2))
@@ -60,6 +64,8 @@ def _curves_and_tornado(figure: Figure, line: _Line) -> None:
         line.base["year"], line.base["from_corrosion"], color=INK, lw=2, alpha=0.5, label=line.base["scenario"].iloc[0]
     )
     curves.set(ylabel="Chance of a failure from corrosion", ylim=(0, None))
+    curves.yaxis.set_major_formatter(_percent)
+    tornado.xaxis.set_major_formatter(_percent)
     curves.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=7)
     year_axis(curves)
     then = line.sweep[line.sweep["year"] == line.year]
@@ -69,6 +75,9 @@ def _curves_and_tornado(figure: Figure, line: _Line) -> None:
     }
     ordered = sorted(effects.items(), key=lambda item: np.ptp([centre, *item[1]]))[-_MOST_CURVES:]
     for place, (_, values) in enumerate(ordered):
+        if np.allclose(values, centre, rtol=1e-9, atol=0):
+            tornado.text(centre, place, " no effect on this chance", va="center", fontsize=8)
+            continue
         for end, colour, offset in ((values.idxmin(), BLUE, -0.4), (values.idxmax(), ORANGE, 0.4)):
             tornado.barh(
                 place,

@@ -14,7 +14,7 @@ slurm-init-seconds-before-status-checks: 5
 groups:
   - read_listing=read
   - fit_growth=segment
-  - estimate_reliability=segment
+  - estimate_reliability=piece
   - roll_up=finish
   - plan_digs=finish
   - trace_doubts=finish
@@ -23,3 +23,4 @@ groups:
 group-components:
   - read=4
   - segment=4
+  - piece=4

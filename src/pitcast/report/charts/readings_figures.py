@@ -19,6 +19,7 @@ def circuit_life(figure: Figure, results: Results) -> None:
         chance.plot(life["year"], life[column], color=colour, label=label)
         chance.fill_between(life["year"], life[f"{prefix}q05"], life[f"{prefix}q95"], color=colour, alpha=0.2, lw=0)
     chance.set(ylabel="Chance of being at the minimum", ylim=(0, 1.02))
+    chance.yaxis.set_major_formatter("{x:.0%}")
     year_axis(chance, _AFTER)
     rank, most = locations["rank"], 1.5 * max(results.study.horizon, locations["life_q50"].median())
     lives.vlines(rank, locations["life_q05"], locations["life_q95"], color=BLUE, alpha=0.35, lw=5)
@@ -28,7 +29,7 @@ def circuit_life(figure: Figure, results: Results) -> None:
         ("short_term_life", "x", ORANGE, "API short-term"),
     ):
         lives.plot(rank, locations[column], style, ms=4, color=colour, label=label)
-    lives.set(ylabel="Years left", ylim=(0, most))
+    lives.set(ylabel="Remaining life (years)", ylim=(0, most))
     year_axis(lives, "Locations by rank")
     for axes in (chance, lives):
         legend_above(axes, 3)
@@ -74,6 +75,7 @@ def fleet_wastage(figure: Figure, results: Results) -> None:
     mean.set(ylabel=f"Mean wastage ({unit})", ylim=(0, top))
     tail.set(ylabel=f"95th percentile, and the readings ({unit})", ylim=(0, top))
     chance.set(ylabel="Chance of passing the renewal limit", ylim=(0, 1))
+    chance.yaxis.set_major_formatter("{x:.0%}")
     figure.legend(*chance.get_legend_handles_labels(), loc="outside upper center", ncols=5)
     for axes in (mean, tail, chance):
         year_axis(axes, "Age (years)")

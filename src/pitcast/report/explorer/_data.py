@@ -123,7 +123,8 @@ class Explorer:
         )
         probability = results._joint_chances[results.years[1]]
         floored = probability.clip(lower=FAINTEST)
-        chances = pd.DataFrame({"chance": (10 ** np.log10(floored).round(2)).round(9), "odds": probability.map(chance)})
+        rounded = (10 ** np.log10(floored).round(2)).round(9)
+        chances = pd.DataFrame({"chance": rounded, "odds": probability.map(chance)})
         places = self._places.reindex(columns=["start_m", "length_m", "is_placed", "pressure_mpa", "start_elevation_m"])
         return places.join([weakest, seams.round(), digs, chances]).assign(
             name=places.index, defects=self._readings.groupby("joint")["defect"].nunique()
@@ -164,7 +165,7 @@ class Explorer:
     @cached_property
     def _shown_readings(self) -> pd.DataFrame:
         readings = self._readings
-        shown = readings[readings["counts"] & readings["defect"].isin(self._selection.defects)]
+        shown = readings[readings["counts"] & readings["defect"].isin(self._selection.drawn)]
         order = pd.Index(list(self.results.line.runs)).get_indexer(shown["run"])
         shown = shown.assign(order=np.where(shown["source"] == "tool", order, -1))
         return shown.sort_values(["defect", "measured_on", "row"], ignore_index=True)
@@ -202,14 +203,14 @@ class Explorer:
         horizon = self.results.study.horizon
         years = np.linspace(0, horizon, _FORECAST_STEPS + 1).round().astype(int).tolist()
         bands = ["depth_q05", "depth_q50", "depth_q95"]
-        forecast = self.results.some("forecast", ["defect", "year", *bands], year=years)
-        shown = forecast[forecast["defect"].isin(self._selection.defects)].dropna()
+        forecast = self.results.some("forecast", ["defect", "year", *bands], year=years, defect=self._selection.drawn)
+        shown = forecast.dropna()
         return shown.sort_values(["defect", "year"]).round().astype("int64")
 
     def _packed(self, facts: dict[str, Any], tables: dict[str, pd.DataFrame]) -> str:
         content = facts | {name: self._columns(table) for name, table in tables.items()}
         text = json.dumps(content, separators=(",", ":"), allow_nan=False)
-        return base64.b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()
+        return base64.b64encode(gzip.compress(text.encode(), compresslevel=5, mtime=0)).decode()
 
     def _columns(self, table: pd.DataFrame) -> dict[str, list[Any]]:
         """A name loses its unit, since the values are then in the user's."""

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from pitcast import _progress
 from pitcast.report._chances import ChanceAccount
 from pitcast.report.display import Units, _Column
 from pitcast.report.exports._long_sheets import long_sheets
@@ -67,10 +68,12 @@ def write_sheets(sheets: dict[str, pd.DataFrame], units: Units, dated: date | No
     """A table that is too long for one sheet goes on over several."""
     with atomic(path) as scratch, xlsxwriter.Workbook(scratch, _OPTIONS) as book:
         book.set_properties({"created": datetime.combine(dated or date(2000, 1, 1), time())})  # never the clock's
-        for name, table in sheets.items():
+        cells = np.cumsum([table.size for table in sheets.values()])
+        for (name, table), cells_so_far in zip(sheets.items(), cells, strict=True):
             for part, start in enumerate(range(0, max(len(table), 1), ROWS_PER_SHEET), start=1):
                 columns = units._columns(table.iloc[start : start + ROWS_PER_SHEET], name)
                 _write_sheet(book, name if part == 1 else f"{name} ({part})", columns)
+            _progress.tell(int(cells_so_far), int(cells[-1]))
 
 
 def _write_sheet(book: Any, name: str, columns: list[_Column]) -> None:

@@ -8,6 +8,9 @@ const STRIP_COLOURS = { repair: GREEN, dent: INK, silent: ORANGE };
 const ODDS = new Map([[1, "certain"], [1e-2, "1 in 100"], [1e-4, "1 in 10,000"], [1e-6, "1 in a million"]]);
 const HIGHLIGHT = "#F0E442";
 const MARGIN_SHARE = 0.01;
+const ALL_DRAWN = 6000; // dots on a track, up to which none is thinned
+const CELLS = { across: 400, up: 45 }; // of a track, each about the size of a dot
+const SETTLED_MS = 120;
 
 class AlongTheLine {
   constructor(overview, openJoint) {
@@ -86,11 +89,25 @@ class AlongTheLine {
   }
 
   dots(chart, points, colour, size = 4) {
-    return chart.scatter({ x: field("x"), y: field("y"), source: sourceOf(points), fill_color: colour, line_color: null, size });
+    const source = this.thinnedSource(chart, points);
+    return chart.scatter({ x: field("x"), y: field("y"), source, fill_color: colour, line_color: null, size });
+  }
+
+  /** A long line's source holds only what would be seen, and is filled again when the stretch in view has changed. */
+  thinnedSource(chart, points) {
+    if (points.x.length <= ALL_DRAWN) return sourceOf(points);
+    const heights = heightsOn(chart, points.y);
+    const source = sourceOf(thinned(points, heights, this.range));
+    let waiting;
+    this.range.change.connect(() => {
+      clearTimeout(waiting);
+      waiting = setTimeout(() => (source.data = thinned(points, heights, this.range)), SETTLED_MS);
+    });
+    return source;
   }
 
   strip() {
-    const planned = this.jointRows.filter((joint) => joint.rank !== null).reverse();
+    const planned = this.jointRows.filter((joint) => joint.rank !== null).sort(urgentLast);
     const digs = this.jointPoints(planned, () => 3, {
       colour: (joint) => (joint.is_required ? RED : BLUE),
       words: (joint) => `Joint ${joint.name}: dig by ${joint.dig_by}. ${joint.reason}.`,
@@ -137,8 +154,9 @@ class AlongTheLine {
     const pressures = placed.map((joint) => joint.pressure);
     const y_range = fromZero([...points.y, ...pressures]);
     const chart = this.track(`Burst pressure with\ntolerance (${unit})`, { y_range, height: 150 }, points);
-    const x = placed.flatMap((joint) => [joint.start, joint.start + joint.length]);
-    chart.line({ x, y: pressures.flatMap((pressure) => [pressure, pressure]), color: INK });
+    const steps = placed.filter((joint, place) => joint.pressure !== pressures[place - 1] || joint.pressure !== pressures[place + 1]);
+    const x = steps.flatMap((joint) => [joint.start, joint.start + joint.length]);
+    chart.line({ x, y: steps.flatMap((joint) => [joint.pressure, joint.pressure]), color: INK });
     const amount = (name) => `@${name}{0,0.[0]} ${unit}`;
     addTooltips(chart, [this.dots(chart, points, BLUE)], [
       ["Joint", "@name"],
@@ -150,7 +168,7 @@ class AlongTheLine {
   }
 
   chance() {
-    const atRisk = this.jointRows.filter((joint) => joint.chance !== null);
+    const atRisk = this.jointRows.filter((joint) => joint.chance !== null).sort(urgentLast);
     const points = this.jointPoints(atRisk, (joint) => joint.chance, {
       odds: (joint) => joint.odds,
       colour: (joint) => (joint.rank === null ? GREY : joint.is_required ? RED : BLUE),
@@ -172,4 +190,31 @@ class AlongTheLine {
 
 function fromZero(values) {
   return rangeOf(0, 1.08 * values.reduce((most, value) => Math.max(most, value), 0) || 1);
+}
+
+/** What is drawn last lies on top. */
+function urgentLast(one, other) {
+  const urgency = (joint) => (joint.rank === null ? 0 : joint.is_required ? 2 : 1);
+  return urgency(one) - urgency(other);
+}
+
+/** From 0 at the chart's foot to 1 at its top. */
+function heightsOn(chart, values) {
+  const scaled = chart.y_scale instanceof Bokeh.LogScale ? Math.log : (value) => value;
+  const [low, high] = [scaled(chart.y_range.start), scaled(chart.y_range.end)];
+  return values.map((value) => (scaled(value) - low) / (high - low));
+}
+
+/** The points in view; of many, just the last in each cell, which would have hidden the others there. */
+function thinned(points, heights, { start, end }) {
+  const inView = [];
+  const lastInCell = new Map();
+  points.x.forEach((x, place) => {
+    if (x < start || x > end) return;
+    const across = Math.floor((CELLS.across * (x - start)) / (end - start));
+    inView.push(place);
+    lastInCell.set(across * (CELLS.up + 1) + Math.floor(CELLS.up * heights[place]), place);
+  });
+  const kept = inView.length <= ALL_DRAWN ? inView : [...lastInCell.values()].sort((one, other) => one - other);
+  return Object.fromEntries(Object.entries(points).map(([name, values]) => [name, kept.map((place) => values[place])]));
 }

@@ -40,11 +40,16 @@ class JointView {
     this.part("title").textContent = `Joint ${joint.name}`;
     this.part("verdict").textContent = this.verdictOn(joint);
     this.part("link").href = linkTo(this.about.line, joint.name);
-    this.part("explanation").textContent = explained ?? this.leftOut(joint, defects.size);
+    this.part("explanation").textContent = explained ?? this.leftOut(joint, defects);
     const isOver = (mark) => mark.end >= joint.start && mark.start <= joint.start + joint.length;
     const marks = rowsWhere(this.marks, "track", (track) => track !== "dent").filter(isOver);
-    const said = new Set(marks.map((mark) => (mark.track === "repair" ? `Repair: ${mark.words}.` : `Not covered. ${mark.words}.`)));
-    this.part("marks").textContent = [...said].join(" ");
+    const sentence = (track, opening) => {
+      const words = new Set(marks.filter((mark) => mark.track === track).map((mark) => mark.words));
+      return words.size ? `${opening} ${[...words].join("; ")}. ` : "";
+    };
+    const isInPart = explained === undefined && joint.defects > defects.size;
+    this.part("in-part").textContent = isInPart ? `Only ${fixed(defects.size)} of its ${counted(joint.defects, "defect")} are drawn: see Why, below.` : "";
+    this.part("marks").textContent = sentence("silent", "Not covered.") + sentence("repair", "Repairs:");
     this.pipe.showJoint(joint, marks.filter((mark) => mark.track === "repair"));
     this.listDefects(defects);
   }
@@ -57,10 +62,16 @@ class JointView {
     return `Dig by ${joint.dig_by}, at rank ${fixed(joint.rank)}. ${joint.reason}. ${place}`;
   }
 
-  leftOut(joint, shown) {
+  leftOut(joint, drawn) {
     if (joint.defects === null) return NO_ANOMALY;
-    const kept = `its deepest, any past ${this.about.always_shown_pct}% of wall, and any that sets its date`;
-    return `To keep this page small, it has ${fixed(shown)} of this joint's ${counted(joint.defects, "defect")} (${kept}), and not its explanation. "pitcast explain" gives that, and the result tables have the rest.`;
+    const known = rowsWhere(this.defects, "joint", (place) => place === joint.place);
+    const undrawn = known.filter(({ defect }) => !drawn.has(defect)).sort((one, other) => other.depth - one.depth);
+    const unit = this.about.units.m;
+    return [
+      `To keep this page small, it draws ${fixed(drawn.size)} of this joint's ${counted(joint.defects, "defect")}, and leaves out its explanation.`,
+      ...undrawn.map((each) => `Not drawn: defect ${each.defect}, at ${fixed(each.distance, 1)} ${unit}, last read at ${fixed(each.depth)}% of wall.`),
+      `Any others were never read past ${this.about.always_shown_pct}%. "pitcast explain" and the result tables have them all.`,
+    ].join("\n");
   }
 
   /** The one that sets the joint's date comes first, and then the deepest. */
