@@ -2,7 +2,9 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 # The tests run side by side, so each keeps to one thread. Some mostly wait, so two cores serve three.
-PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 3 --dist loadscope --no-loadscope-reorder
+# Like a job, each keeps the memory that it has used; see src/pitcast/_start.py.
+KEEP_MEMORY := MALLOC_TRIM_THRESHOLD_=134217728 MALLOC_TOP_PAD_=16777216 MALLOC_MMAP_THRESHOLD_=33554432
+PYTEST := OMP_NUM_THREADS=1 $(KEEP_MEMORY) $(BIN)/python -m pytest -n 3 --dist loadscope --no-loadscope-reorder
 
 .PHONY: run test quick lint example validation
 

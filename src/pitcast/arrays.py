@@ -92,10 +92,10 @@ def lognormal(mean: Floats | float, sd: Floats | float, score: Floats) -> Floats
 
 def normal_density(value: Floats, mean: Floats | float, sd: Floats | float) -> Floats:
     """Floored nine standard deviations out, which keeps single precision clear of its slow subnormal numbers."""
-    density = np.asarray((value - mean) * (0.5**0.5 / sd))
+    density = np.asarray((value - mean) / sd)
     np.square(density, out=density)  # in place, since this is most of the time of a fit of growth
-    np.minimum(density, 40, out=density)
-    np.exp(np.negative(density, out=density), out=density)
+    density *= -0.5
+    np.exp(np.maximum(density, -40, out=density), out=density)
     density *= 0.3989422804014327 / sd
     return density
 

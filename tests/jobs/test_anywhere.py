@@ -6,13 +6,14 @@ import os
 import subprocess
 import sys
 import time
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 
 import psutil
 import pytest
 
+from pitcast._warm_start import ADDRESS
 from pitcast.errors import InputError
-from pitcast.jobs import _remembered
+from pitcast.jobs import _remembered, _warm_server
 from pitcast.jobs._leftovers import SET_ASIDE, clear_leftovers, leftovers
 from pitcast.jobs.names import _split_folder, file_name, given_name
 from pitcast.study.load import load_study
@@ -38,12 +39,21 @@ subprocess.run(["sh", "-c", '"$0" -c "$1"; true', sys.executable, sys.argv[1]])
 
 
 def test_the_source_uses_nothing_that_windows_lacks():
+    """But for the warm start, which the next test shows to be left alone there."""
     used = set()
-    for path in (ROOT / "src").rglob("*.py"):
+    for path in set((ROOT / "src").rglob("*.py")) - {Path(_warm_server.__file__)}:
         for node in ast.walk(ast.parse(path.read_bytes())):
             used |= {getattr(node, field, None) for field in ("module", "name", "arg", "attr")}
     assert "Popen" in used
     assert not used & {"fcntl", "pwd", "resource", "preexec_fn", "fork", "killpg", "setsid", "symlink_to"}
+
+
+@pytest.mark.parametrize("platform", ["win32", "darwin"])
+def test_no_warm_process_is_started_but_on_linux(platform, monkeypatch):
+    monkeypatch.delenv(ADDRESS, raising=False)
+    monkeypatch.setattr(sys, "platform", platform)
+    _warm_server.start([])
+    assert ADDRESS not in os.environ
 
 
 @pytest.mark.parametrize("name", ["con", "AUX", "nul.2022", "COM1", "lpt9 ", "a:b", "end."])

@@ -49,7 +49,7 @@ def test_every_form_of_import_is_found_and_no_text_is_taken_for_one(tmp_path):
     ]
     (tmp_path / "script.py").write_text("\n".join([*lines, '"""', "from pitcast.geometry import x", '"""']))
     found = reach(tmp_path / "script.py")
-    assert {path.stem for path in found.files} == {"__init__", "_start", "units", "notes"}
+    assert {path.stem for path in found.files} == {"__init__", "_start", "_warm_start", "units", "notes"}
     assert found.packages == {"scipy", "numpy"}
 
 

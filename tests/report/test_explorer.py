@@ -84,14 +84,14 @@ def test_a_user_zooms_opens_a_joint_rejects_a_match_and_the_next_run_obeys(study
     defect, older, newer = matched_and_not_planned(study)
     at_m = defect["distance_m"]
     with opened(report(copy)) as page:
-        page.mouse.move(*on_screen(page, "Last reported depth", max(at_m - 20, 0), 90))
+        page.mouse.move(*on_screen(page, "Last measured depth", max(at_m - 20, 0), 90))
         page.mouse.down()
-        page.mouse.move(*on_screen(page, "Last reported depth", at_m + 20, 90), steps=5)
+        page.mouse.move(*on_screen(page, "Last measured depth", at_m + 20, 90), steps=5)
         page.mouse.up()
         page.wait_for_function(
             "(to) => Math.abs(document.querySelector('[data-part=to]').value - to) < 2", arg=at_m + 20
         )
-        page.mouse.click(*on_screen(page, "Last reported depth", at_m, defect["depth_pct"]))
+        page.mouse.click(*on_screen(page, "Last measured depth", at_m, defect["depth_pct"]))
         expect(part(page, "title")).to_have_text(f"Joint {defect['joint']}")
         expect(part(page, "verdict")).to_contain_text("Not in the plan")
         link = part(page, "link").get_attribute("href")
@@ -132,7 +132,7 @@ def test_text_stays_text_in_the_joint_and_in_tooltips(study):
     defect, _, newer = matched_and_not_planned(study)
     start_m = table(study, "joints").set_index("joint")["start_m"][defect["joint"]]
     with opened(report(study)) as page:
-        page.mouse.move(*on_screen(page, "Last reported depth", defect["distance_m"], defect["depth_pct"]))
+        page.mouse.move(*on_screen(page, "Last measured depth", defect["distance_m"], defect["depth_pct"]))
         expect(page.locator(".bk-tooltip-content:visible")).to_contain_text(defect["joint"])
         open_joint(page, defect["joint"])
         page.get_by_label("Defect", exact=True).select_option(str(newer["defect"]))

@@ -84,7 +84,7 @@ def _risk_of_sized(
     _explain(conditions, units["joint"].unique()[np.concatenate(held) < _UNLIKELY_HELD])
     probability, se, from_corrosion = np.concatenate(estimates, axis=1).reshape(3, -1)
     joints = _grid("id", units["joint"].unique(), years).astype({"id": "str"})
-    by_defect = pd.DataFrame(np.concatenate(parts)).groupby([units["joint"], units["defect"]]).sum()
+    by_defect = pd.DataFrame(np.concatenate(parts)).groupby([units["joint"], units["defect"]], sort=False).sum()
     shares = (by_defect / by_defect.groupby("joint").transform("sum")).rename_axis(columns="year").stack()
     return SegmentRisk(
         joints.assign(probability=probability.clip(0, 1), se=se, from_corrosion=from_corrosion.clip(0, 1)),

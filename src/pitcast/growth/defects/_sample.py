@@ -79,14 +79,14 @@ class Sample:
 
     def _tool_scores(self, weights: Floats, chances: Floats, tools: Floats) -> Floats:
         """A reading depends on its own run's tool alone, so one nudge of a parameter serves all runs."""
-        changes = np.empty((PER_RUN, *chances.shape), np.float32)
+        slopes = np.empty((len(chances), PER_RUN, chances.shape[1]), np.float32)
         for parameter, nudge in enumerate(_NUDGE * np.eye(PER_RUN)):
-            np.subtract(self.likelihood.chances(tools + nudge[:, None]), chances, out=changes[parameter])
-        per_change = 1 / (np.float32(_NUDGE) * chances + 1e-20)
+            np.subtract(self.likelihood.chances(tools + nudge[:, None]), chances, out=slopes[:, parameter])
+        slopes /= np.float32(_NUDGE) * chances[:, None] + 1e-20
         scores = np.zeros((len(weights), *tools.shape))
         for run, patterns_by_reading in enumerate(self._patterns_by_reading):
             for reading, rows in patterns_by_reading.items():
-                scores[rows, :, run] = (weights[rows] * per_change[reading]) @ changes[:, reading].T
+                scores[rows, :, run] = weights[rows] @ slopes[reading].T
         return scores.reshape(len(weights), -1)
 
     @cached_property

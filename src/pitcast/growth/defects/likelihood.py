@@ -117,8 +117,9 @@ def stray_excess_pct(scales: Scales, run: Specification) -> float:
 def _mixed(density: Floats, stray: Floats, stray_density: Floats | float, listed: Floats | float = 1.0) -> Floats:
     """Overwrites `density`, which is reading by path. `listed` is by path, and the other two by reading."""
     density *= 1 - stray
-    density += (stray * stray_density) * listed
-    density += _LEAST
+    of_strays = np.asarray(listed * stray_density * stray)
+    of_strays += _LEAST
+    density += of_strays
     return density
 
 

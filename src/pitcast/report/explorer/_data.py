@@ -90,6 +90,11 @@ class Explorer:
         return readings[readings["is_last"] | (readings["source"] != "sensor")]
 
     @cached_property
+    def _register(self) -> pd.DataFrame:
+        sizes = ["depth_pct", "burst_mpa", "criteria_burst_mpa"]
+        return self.results.some("register", ["joint", "defect", "can_fail", "governs", "kind", *sizes])
+
+    @cached_property
     def _selection(self) -> Selection:
         return Selection.of(self._readings, self.results["plan"])
 
@@ -109,8 +114,7 @@ class Explorer:
     @property
     def _joints(self) -> pd.DataFrame:
         results = self.results
-        sizes = ["joint", "can_fail", "governs", "kind", "burst_mpa", "criteria_burst_mpa"]
-        register = results.some("register", sizes).query("can_fail and (governs or kind == 'group')")
+        register = self._register.query("can_fail and (governs or kind == 'group')")
         weakest = register.groupby("joint")[["burst_mpa", "criteria_burst_mpa"]].min()
         seams = results["work/pipe"].groupby("joint")["seam_clock_deg"].last()
         plan = results["plan"].set_index("joint")
@@ -131,13 +135,16 @@ class Explorer:
         )
 
     def _defects(self) -> pd.DataFrame:
+        """Each at the depth that governs, which may be a dig's or a sensor's."""
         results = self.results
         defects = results["defects"][results["defects"]["defect"].isin(self._selection.defects)]
         joint = defects["joint"].fillna(defects["defect"].map(self._readings.groupby("defect")["joint"].first()))
+        known = self._register.query("governs and kind == 'defect'").groupby("defect")
+        is_coated = (defects["status"] == "repaired") & defects["defect"].map(known["can_fail"].any()).eq(True)
         return defects[["defect", "distance_m"]].assign(
             joint=self._place_of(joint),
-            depth=defects["depth_pct"].round(1),
-            status=defects["status"],
+            depth=defects["defect"].map(known["depth_pct"].max()).fillna(defects["depth_pct"]).round(1),
+            status=defects["status"].mask(is_coated, "recoated"),
             rate=defects["defect"].map(results._yearly_growth_pct).where(defects["status"] == "active").round(2),
         )
 

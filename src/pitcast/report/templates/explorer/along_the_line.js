@@ -1,7 +1,7 @@
 // The line's tracks, on one axis that zooms.
 
-const STATUS_COLOURS = { active: BLUE, not_seen: ORANGE, repaired: GREY, removed: GREY };
-const STATUS_WORDS = { active: "listed by the newest run", not_seen: "not listed by the newest run" };
+const STATUS_COLOURS = { active: BLUE, not_seen: ORANGE, recoated: GREEN, repaired: GREY, removed: GREY };
+const STATUS_WORDS = { active: "listed by the newest run", not_seen: "not listed by the newest run", recoated: "recoated, which adds no strength" };
 const STRIP = new Map([[3, "Planned digs"], [2, "Repairs"], [1, "Dents"], [0, "Not covered"]]);
 const STRIP_LEVELS = { repair: 2, dent: 1, silent: 0 };
 const STRIP_COLOURS = { repair: GREEN, dent: INK, silent: ORANGE };
@@ -130,7 +130,7 @@ class AlongTheLine {
 
   depth() {
     const points = this.defectPoints(this.defectRows, (defect) => defect.depth);
-    const chart = this.track("Last reported depth\n(% of wall)", { y_range: rangeOf(0, 103), height: 170 }, points);
+    const chart = this.track("Last measured depth\n(% of wall)", { y_range: rangeOf(0, 103), height: 170 }, points);
     const tooltips = [["Joint", "@name"], ["Depth", "@y{0}% of wall"], ["It is", "@status"]];
     addTooltips(chart, [this.dots(chart, points, field("colour"))], tooltips);
     return chart;
