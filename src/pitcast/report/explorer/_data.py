@@ -153,9 +153,9 @@ class Explorer:
         coverage = self.results["coverage"]
         repairs = self.results["work/repairs"]
         dents = self._readings[(self._readings["cause"] == "dent") & self._readings["is_last"]]
-        silent = "Run " + coverage["run"] + ": " + coverage["basis"].map(_in_words("basis")).astype("str")
+        silent = "Run " + coverage["run"] + ": " + coverage["basis"].map(code_in_words, column="basis").astype("str")
         listed_by = (", listed by run " + repairs["listed_by"]).fillna(", on your record")
-        repaired = repairs["repair"].map(_in_words("repair")).astype("str") + listed_by
+        repaired = repairs["repair"].map(code_in_words, column="repair").astype("str") + listed_by
         marks = [
             coverage.assign(track="silent", start_m=coverage["from_m"], end_m=coverage["to_m"], words=silent),
             self._missed(),
@@ -229,7 +229,3 @@ class Explorer:
             is_known = values.notna() & ~values.isin([np.inf, -np.inf]) if values.dtype.kind == "f" else values.notna()
             columns[stem if suffix in _DECIMALS else str(name)] = values.astype(object).where(is_known, None).tolist()
         return columns
-
-
-def _in_words(column: str) -> Any:
-    return lambda code: code_in_words(code, column)
