@@ -9,6 +9,7 @@ from scipy.special import logit
 
 from pitcast.errors import InputError
 from pitcast.growth.defects import forecast
+from pitcast.growth.defects._sample import Sample
 from pitcast.growth.defects.likelihood import Likelihood
 from pitcast.growth.defects.paths import draw_bank
 from pitcast.growth.defects.prior import GREATEST_EXPONENT, LEAST_EXPONENT, population_terms
@@ -89,3 +90,24 @@ def test_a_dig_counts_by_the_field_tools_scatter(case, fit):
 
     assert mean(1.0)[0, 0] == pytest.approx(36, abs=1.5)
     assert mean(10.0)[0, 0] < 32
+
+
+@pytest.mark.parametrize("model", ["power_law", "gamma_process"])
+def test_the_gradient_by_the_tools_is_that_of_finite_differences(case, fit, model):
+    """With readings that are missing, unsized, doubtfully matched and of several tolerances."""
+    rng = np.random.default_rng(1)
+    histories = case.histories.copy()
+    fate = rng.choice(["read", "unsized", "unlisted"], len(histories), p=[0.8, 0.05, 0.15])
+    histories["depth_pct"] = histories["depth_pct"].where(fate == "read")
+    histories["row"] = histories["row"].where(fate != "unlisted")
+    histories["tolerance_pct"] = rng.choice([7.0, 10.0, 15.0], len(histories))
+    histories["probability"] = rng.choice([0.6, 1.0], len(histories))
+    sample = Sample.of(histories, case.defects, RUNS, draw_bank(model, 1024, fit.scales, 1), 1)
+    tilts = np.zeros(sample.size)
+    tools = fit.tools[0]
+    gradients = sample.scores(tilts, tools, True)[1][:, sample.size :]
+    step = 0.002
+    for place, nudge in enumerate(step * np.eye(tools.size).reshape(-1, *tools.shape)):
+        above = sample.scores(tilts, tools + nudge, False)[0]
+        below = sample.scores(tilts, tools - nudge, False)[0]
+        assert gradients[:, place] == pytest.approx((above - below) / (2 * step), rel=0.01, abs=0.002)

@@ -9,14 +9,14 @@ from scipy.special import softmax
 
 from pitcast.arrays import Floats, Ints, thinned
 from pitcast.calibration.tools import Specification
-from pitcast.growth.defects.likelihood import PER_RUN, Likelihood, posteriors
+from pitcast.growth.defects._weights import weighted_means
+from pitcast.growth.defects.likelihood import Likelihood, posteriors
 from pitcast.growth.defects.paths import Bank
 from pitcast.growth.readings import Readings, gather_growing
 
 _MOST_PATTERNS = 3000
 MOST_DEFECTS = 1000
 """A longer line counts as this many defects: no population is true enough to the model to be known better."""
-_NUDGE = 0.001
 _DEEPER_BY_PCT = 25.0
 
 
@@ -78,15 +78,12 @@ class Sample:
         return np.log(marginal[own] / listed), scores[own] - scores[blank] - share * (scores[blank] - scores[missed])
 
     def _tool_scores(self, weights: Floats, chances: Floats, tools: Floats) -> Floats:
-        """A reading depends on its own run's tool alone, so one nudge of a parameter serves all runs."""
-        slopes = np.empty((len(chances), PER_RUN, chances.shape[1]), np.float32)
-        for parameter, nudge in enumerate(_NUDGE * np.eye(PER_RUN)):
-            np.subtract(self.likelihood.chances(tools + nudge[:, None]), chances, out=slopes[:, parameter])
-        slopes /= np.float32(_NUDGE) * chances[:, None] + 1e-20
+        """The gradient of a marginal likelihood's log is the posterior mean of that of its readings' (Fisher's
+        identity). A reading depends on its own run's tool alone."""
         scores = np.zeros((len(weights), *tools.shape))
-        for run, patterns_by_reading in enumerate(self._patterns_by_reading):
-            for reading, rows in patterns_by_reading.items():
-                scores[rows, :, run] = weights[rows] @ slopes[reading].T
+        for reading, run, slopes in self.likelihood._log_slopes(tools, chances):
+            rows = self._patterns_by_reading[run][reading]
+            scores[rows, :, run] = weighted_means(weights, rows, slopes)
         return scores.reshape(len(weights), -1)
 
     @cached_property

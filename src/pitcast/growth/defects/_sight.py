@@ -1,0 +1,114 @@
+"""How one run's tool sees the pit on each path of a bank, and how that changes with the tool's free parameters."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import expit, exprel, ndtr
+
+from pitcast.arrays import Floats, normal_density
+from pitcast.calibration.tools import PARAMETERS, PIVOT_PCT, expected_reading, from_free, reading_scatter
+
+DETECTION_PRIOR = np.array([[-2.2, 1.2], [np.log(0.43), 0.3], [-3.9, 0.9]])
+"""Centre and scale of the log odds that a run misses a pit however deep; of the log of the depth, as a share of the
+threshold, over which detection sets in (the centre is the usual 90% at the threshold); and of the log odds that a
+reading is of another pit though its match looks sure."""
+PER_RUN = len(PARAMETERS) + len(DETECTION_PRIOR)
+BIAS, SLOPE, SCATTER, SHARED, SCATTER_GROWTH, MISSING, ONSET, BLUNDER = range(PER_RUN)
+"""The places of a run's free parameters."""
+_PAST_ERROR = 0.15
+"""The model error in the past, as a share of the growth since. Our assumption."""
+_ROUGHNESS_PCT = 0.3
+_ROUGHNESS_SHARE = 0.01
+"""No pit is exactly on its path. This much, and this share of its depth, keep a fine tool from ruling all paths out."""
+_LEAST_CUT_PCT = 1.0
+"""Detection sets in over some depth even where a run has no threshold."""
+_NEVER_LISTED = 1e-15
+"""Keeps 0 / 0 at 0."""
+
+
+def off_path_variance(depth_pct: Any, now_pct: Any) -> Any:
+    """Of the model error in a past depth, in percent of wall squared."""
+    return (_PAST_ERROR * (now_pct - depth_pct)) ** 2 + (_ROUGHNESS_PCT + _ROUGHNESS_SHARE * depth_pct) ** 2
+
+
+@dataclass(frozen=True)
+class Sight:
+    """Arrays are by path. A reading whose scatter is r times its run's is normal, with the mean `centre + r common`
+    and the variance `r^2 own + off_path`; all in percent of wall."""
+
+    tool: Floats
+    depth_pct: Floats
+    cut_pct: float
+    centre: Floats
+    common: Floats
+    """The pit's error that recurs in every run."""
+    own: Floats
+    off_path: Floats
+    onset: Floats
+    """The depth over that at which detection sets in."""
+    detected: Floats
+    """The chance that the tool notices the pit at all."""
+
+    @classmethod
+    def of(cls, tool: Floats, cut_pct: float, depth_pct: Floats, now_pct: Floats, shared_error: Floats) -> Self:
+        """`tool` is by free parameter, or by that and path. `depth_pct` is at the run, and `now_pct` at the newest."""
+        intercept, slope, scatter, shared, growth = from_free(tool)
+        total = reading_scatter(scatter, growth, depth_pct)
+        onset = depth_pct / (np.exp(tool[ONSET]) * max(cut_pct, _LEAST_CUT_PCT))
+        terms = {
+            "centre": expected_reading(intercept, slope, depth_pct),
+            "common": total * np.sqrt(shared) * shared_error,
+            "own": total**2 * (1 - shared),
+            "off_path": slope**2 * off_path_variance(depth_pct, now_pct),
+            "onset": onset,
+            "detected": expit(-tool[MISSING]) * -np.expm1(-onset),
+        }
+        return cls(tool, depth_pct, cut_pct, **{name: values.astype(np.float32) for name, values in terms.items()})
+
+    def mean(self, relative_scatter: Floats | float) -> Floats:
+        return self.centre + relative_scatter * self.common
+
+    def spread(self, relative_scatter: Floats | float) -> Floats:
+        return np.sqrt(relative_scatter**2 * self.own + self.off_path)
+
+    @cached_property
+    def listed(self) -> Floats:
+        """The chance that the run notices the pit, and reads it past its threshold."""
+        return self.detected * ndtr((self.mean(1.0) - self.cut_pct) / self.spread(1.0))
+
+    @cached_property
+    def slopes_of_listed(self) -> Floats:
+        """Of `listed`, by free parameter and path."""
+        spread = self.spread(1.0)
+        score = (self.mean(1.0) - self.cut_pct) / spread
+        by_mean = self.detected * normal_density(score, 0.0, 1.0) / spread
+        by_variance = -by_mean * score / (2 * spread)
+        of_detection, of_mean, of_variance = self.slopes(1.0)
+        return self.listed * of_detection + by_mean * of_mean + by_variance * of_variance
+
+    @cached_property
+    def slopes_of_log_listed(self) -> Floats:
+        return self.slopes_of_listed / (self.listed + _NEVER_LISTED)
+
+    def slopes(self, relative_scatter: float) -> Floats:
+        """Of the log of `detected`, of a reading's mean and of its variance; each by free parameter and path."""
+        _, slope, _, shared, _ = from_free(self.tool)
+        common = relative_scatter * self.common
+        own = relative_scatter**2 * self.own
+        by_growth = np.log(reading_scatter(1.0, 1.0, self.depth_pct))
+        slopes = np.zeros((3, PER_RUN, len(self.depth_pct)), np.float32)
+        of_detection, of_mean, of_variance = slopes
+        of_detection[MISSING] = -expit(self.tool[MISSING])
+        of_detection[ONSET] = -1 / exprel(self.onset)
+        of_mean[BIAS] = 1.0
+        of_mean[SLOPE] = slope * (self.depth_pct - PIVOT_PCT)
+        of_mean[SCATTER] = common
+        of_mean[SHARED] = common * (1 - shared) / 2
+        of_mean[SCATTER_GROWTH] = common * by_growth
+        of_variance[SLOPE] = 2 * self.off_path
+        of_variance[SCATTER] = 2 * own
+        of_variance[SHARED] = -own * shared
+        of_variance[SCATTER_GROWTH] = 2 * own * by_growth
+        return slopes

@@ -1,0 +1,115 @@
+"""The inner loops of weighing a bank's paths for each pattern of readings.
+
+They work in single precision, which is twice as fast, and keep clear of its subnormal numbers, which are slow.
+"""
+
+from typing import Any
+
+import numba
+import numpy as np
+
+from pitcast.arrays import Floats, Ints
+
+_single: Any = np.float32
+_ZERO = _single(0)
+_LIFT = 1e18
+"""Weights start this much larger, to leave room for the product of several small chances."""
+_LEAST_PRIOR = 1e-30
+_READINGS_BETWEEN_LIFTS = 4
+_TINY = _single(1e-30)
+_NO_WEIGHT = _single(1e-20)
+_NO_SHARE = _single(3e-7)
+"""Of a reading's chance. A smaller part is rounding."""
+
+_compiled = numba.njit(cache=True, fastmath=True, nogil=True, error_model="numpy")
+
+
+@_compiled
+def weigh(chances: Floats, patterns: Ints, prior: Floats) -> tuple[Floats, Floats]:
+    """Pattern by path: the prior times the `chances` of the pattern's readings, scaled to add up to 1; and by pattern,
+    what they added up to before. Reading 0 is silent."""
+    paths = len(prior)
+    every = np.empty((len(patterns), paths), _single)
+    marginal = np.empty(len(patterns))
+    lifted = (_LIFT * np.maximum(prior, _LEAST_PRIOR)).astype(_single)
+    for pattern in range(len(patterns)):
+        weights = every[pattern]
+        for path in range(paths):
+            weights[path] = lifted[path]
+        scale = 1 / _LIFT
+        count = 0
+        for reading in patterns[pattern]:
+            if reading == 0:
+                continue
+            if count and count % _READINGS_BETWEEN_LIFTS == 0:
+                scale *= _rescale(weights, _single(_LIFT), _ZERO)
+            of_reading = chances[reading]
+            for path in range(paths):
+                weights[path] *= of_reading[path]
+            count += 1
+        marginal[pattern] = scale * _rescale(weights, _single(1), _NO_WEIGHT)
+    return every, marginal
+
+
+@_compiled
+def _rescale(weights: Floats, wanted: float, least: float) -> float:
+    """Makes them add up to `wanted`, drops those under `least`, and returns how many times smaller they have become."""
+    total = _TINY
+    for path in range(len(weights)):
+        total += weights[path]
+    ratio = max(np.float64(total) / wanted, np.float64(_TINY))
+    factor = _single(1 / ratio)
+    for path in range(len(weights)):
+        weight = weights[path] * factor
+        weights[path] = weight if weight > least else _ZERO
+    return ratio
+
+
+@_compiled
+def slopes_of_a_reading(
+    reading_pct: float,
+    mean: Floats,
+    spread: Floats,
+    true_share: Floats,
+    stray_share: Floats,
+    of_sight: Floats,
+    of_log_listed: Floats,
+) -> Floats:
+    """Of the log of a reading's chance, by free parameter and path.
+
+    `true_share` of that chance is a normal density times the chance of detection, whose parts change by `of_sight`.
+    `stray_share` is in proportion to the chance of being listed.
+    """
+    parameters, paths = of_log_listed.shape
+    by_log_detected = np.empty(paths, _single)
+    by_mean = np.empty(paths, _single)
+    by_variance = np.empty(paths, _single)
+    for path in range(paths):
+        share = true_share[path] if true_share[path] > _NO_SHARE else _ZERO
+        score = (reading_pct - mean[path]) / spread[path]
+        by_log_detected[path] = share
+        by_mean[path] = share * score / spread[path]
+        by_variance[path] = share * (score * score - _single(1)) / (_single(2) * spread[path] * spread[path])
+    slopes = np.empty((parameters, paths), _single)
+    for parameter in range(parameters):
+        for path in range(paths):
+            slopes[parameter, path] = (
+                by_log_detected[path] * of_sight[0, parameter, path]
+                + by_mean[path] * of_sight[1, parameter, path]
+                + by_variance[path] * of_sight[2, parameter, path]
+                + stray_share[path] * of_log_listed[parameter, path]
+            )
+    return slopes
+
+
+@_compiled
+def weighted_means(weights: Floats, rows: Ints, values: Floats) -> Floats:
+    """`weights[rows] @ values.T`, without the copy."""
+    means = np.empty((len(rows), len(values)))
+    for place, row in enumerate(rows):
+        for kind in range(len(values)):
+            total = _ZERO
+            for path in range(values.shape[1]):
+                total += weights[row, path] * values[kind, path]
+            means[place, kind] = total
+    return means
