@@ -29,6 +29,7 @@ _NEW_NAMES = {
     for package, modules in _MOVED_INTO.items()
     for module in modules.split()
 } | {
+    "pitcast.calibration.dig_model": "pitcast._adapters.dig_model",
     "pitcast.growth.population_fit": "pitcast.growth.population.fit",
     "pitcast.growth.population_forecast": "pitcast.growth.population.forecast",
     "pitcast.growth.sensor_filter": "pitcast.growth.sensors.filter",

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial.hermite_e import hermegauss
 from scipy.sparse import csr_array
-from scipy.special import log_ndtr, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 from scipy.stats import binom
 
 from pitcast.arrays import Floats
@@ -125,7 +125,7 @@ def _none_listed(members: csr_array, scores: Floats) -> Floats:
     none = np.zeros((members.shape[0], flat.shape[1]))
     for node, weight in zip(_NODES, _WEIGHTS, strict=True):
         given = (flat + np.sqrt(_WITHIN_A_JOINT) * node) / np.sqrt(1 - _WITHIN_A_JOINT)
-        none += weight * np.exp(members @ log_ndtr(-given))
+        none += weight * np.exp(members @ np.log(ndtr(-given)))
     return none.reshape(len(none), *scores.shape[1:])
 
 

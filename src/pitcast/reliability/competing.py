@@ -38,7 +38,9 @@ def first_failures(
     each unit's part of what corrosion adds to its joint, by year.
     """
     critical_pct = _knot_before_point(critical_pct)
-    least_pct = np.minimum.reduceat(critical_pct.min(axis=(0, 2)), joint_bounds[:-1])
+    counts = np.ones(weight.shape, np.float32)
+    if negligible_pct >= 0:
+        counts[:] = np.minimum.reduceat(critical_pct.min(axis=(0, 2)), joint_bounds[:-1]) > negligible_pct
     return of_joints(
         joint_bounds,
         cluster_bounds,
@@ -51,7 +53,7 @@ def first_failures(
         knot_of_year,
         leak_pct,
         np.ascontiguousarray(weight, dtype=float),
-        (least_pct > negligible_pct).astype(np.float32),
+        counts,
         node_weight,
         np.ascontiguousarray(shift, dtype=np.float32),
         stretch,
@@ -59,13 +61,8 @@ def first_failures(
 
 
 def _knot_before_point(values: Floats) -> Floats:
-    """It makes no copy of what `_by_knot` gives."""
+    """It makes no copy of what is laid out so in memory."""
     return np.ascontiguousarray(values.swapaxes(2, 3), dtype=np.float32)
-
-
-def _by_knot(at_knots: list[Floats]) -> Floats:
-    """By length, cluster, point and knot, laid out in memory as the inner loops read it."""
-    return np.stack(at_knots, axis=2, dtype=np.float32).swapaxes(2, 3)
 
 
 @numba.njit(cache=True, fastmath=True, nogil=True, error_model="numpy")

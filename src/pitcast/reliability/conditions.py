@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv, log_ndtr, ndtr
 
-from pitcast.arrays import SCORES, Floats, at_score, in_precision_of, lognormal
+from pitcast.arrays import SCORES, Flags, Floats, at_score, in_precision_of, lognormal
 from pitcast.burst.assessment import LinePipe
 from pitcast.burst.models import MODELS, BurstModel, Pipe
 from pitcast.calibration.size_errors import EFFECTIVE_RATIOS, MIXTURE, mixture_ratio, true_length_mm
@@ -21,6 +21,8 @@ from pitcast.study.settings import Reliability
 from pitcast.study.variables import Variable, Variables
 
 PIPE_VARIABLES = ("wall", "yield_strength", "tensile_strength")
+_LENGTHS = ("length_mm", "weakest_length_mm", "deep_length_mm")
+_DEPTH_SHARES = ("weakest_depth_share", "deep_depth_share")
 
 
 def ratio_at(variable: Variable, score: Floats) -> Floats:
@@ -55,7 +57,7 @@ class Flaws:
     def effective_mm(self, year: Floats | float) -> Floats:
         return self.length_share * self.whole_mm(year)
 
-    def _stretches(self, year: float) -> list[tuple[Floats | float, Floats]]:
+    def _stretches(self, year: Floats | float) -> list[tuple[Floats | float, Floats]]:
         """The depth share and the length of each stretch that may burst. A year before the run has shorter ones."""
         return [(self.depth_share, np.maximum(self.effective_mm(year), 0))]
 
@@ -68,7 +70,7 @@ class _Profiles(Flaws):
     deep_mm: Floats
     deep_share: Floats
 
-    def _stretches(self, year: float) -> list[tuple[Floats | float, Floats]]:
+    def _stretches(self, year: Floats | float) -> list[tuple[Floats | float, Floats]]:
         both = ((self.depth_share, self.weakest_mm), (self.deep_share, self.deep_mm))
         return [(share, np.maximum(length_mm + year * self.rate_mm, 0)) for share, length_mm in both]
 
@@ -210,30 +212,46 @@ class Conditions:
         rate_mm = self.length_rate_mm * ratio_at(self.variables.length_rate, score)
         return rate_mm * clusters["lengthens"].to_numpy()[:, None] if "lengthens" in clusters else rate_mm
 
-    def _profiles_at(self, clusters: pd.DataFrame, scores: dict[str, Floats]) -> _Profiles:
+    def _has_one_stretch(self, clusters: pd.DataFrame) -> Flags:
+        """Whether the stretch that may burst is the whole flaw, however deep that grows."""
+        if not self.uses_best_evidence:
+            return np.ones(len(clusters), bool)
+        whole_mm, weakest_mm, deep_mm = (clusters[name].to_numpy() for name in _LENGTHS)
+        weakest_share, deep_share = (clusters[name].to_numpy() for name in _DEPTH_SHARES)
+        return (whole_mm == weakest_mm) & (whole_mm == deep_mm) & (weakest_share == deep_share)
+
+    def _profiles_at(self, clusters: pd.DataFrame, scores: dict[str, Floats]) -> Flaws:
+        """True sizes, from the best evidence of each cluster's profile. What was measured in the field has no error."""
+        precision = scores["length"].dtype
+        is_plain = self._has_one_stretch(clusters).all()
+        evidence = clusters["profile"].to_numpy()[:, None]
+        is_measured = evidence[:, 0] == "measured"
+
         def column(name: str) -> Floats:
             return in_precision_of(scores["length"], clusters[name].to_numpy()[:, None])
 
-        reported = [column(f"{name}length_mm") for name in ("", "weakest_", "deep_")]
-        evidence = clusters["profile"].to_numpy()[:, None]
-        is_measured = evidence[:, 0] == "measured"
-        lengths = self._true_lengths(clusters, reported, scores["length"])
+        def depth_share(name: str, reported_mm: Floats) -> Floats:
+            share = true_depth_share(column(name), reported_mm, evidence, self.variables, scores["depth_share"])
+            return share.astype(precision, copy=False)
+
+        reported = [column(name) for name in (_LENGTHS[:1] if is_plain else _LENGTHS)]
+        lengths = [
+            each.astype(precision, copy=False) for each in self._true_lengths(clusters, reported, scores["length"])
+        ]
         for true_mm, reported_mm in zip(lengths, reported, strict=True):
             true_mm[is_measured] = reported_mm[is_measured]
+        rate_mm = self._rate_mm(clusters, scores["length_rate"]).astype(precision, copy=False)
+        if is_plain:
+            return Flaws(lengths[0], rate_mm, depth_share("weakest_depth_share", reported[0]))
         whole_mm, weakest_mm, deep_mm = lengths
-        weakest_share, deep_share = (
-            true_depth_share(column(name), mm, evidence, self.variables, scores["depth_share"])
-            for name, mm in zip(("weakest_depth_share", "deep_depth_share"), reported[1:], strict=True)
+        return _Profiles(
+            length_mm=whole_mm,
+            rate_mm=rate_mm,
+            weakest_mm=weakest_mm,
+            depth_share=depth_share("weakest_depth_share", reported[1]),
+            deep_mm=deep_mm,
+            deep_share=depth_share("deep_depth_share", reported[2]),
         )
-        sizes = {
-            "length_mm": whole_mm,
-            "rate_mm": self._rate_mm(clusters, scores["length_rate"]),
-            "weakest_mm": weakest_mm,
-            "depth_share": weakest_share,
-            "deep_mm": deep_mm,
-            "deep_share": deep_share,
-        }
-        return _Profiles(**{name: values.astype(scores["length"].dtype, copy=False) for name, values in sizes.items()})
 
     def _true_lengths(self, clusters: pd.DataFrame, reported: list[Floats], score: Floats) -> list[Floats]:
         if self.settings.length_error == "specification":

@@ -22,7 +22,7 @@ from pitcast.reliability.sampling import REPLICATES, Points, spread_of
 from pitcast.study.variables import MODEL_ERRORS
 
 METHODS = {"sobol": integrate, "form": approximate, "monte_carlo": simulate}
-_UNITS_AT_ONCE = 96
+_UNITS_AT_ONCE = 192
 _WORTH_PROGRESS = 10_000
 """Units. Fewer take seconds, and are as often one of a job's many small calculations."""
 _UNLIKELY_HELD = 0.05

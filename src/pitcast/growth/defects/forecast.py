@@ -12,6 +12,7 @@ from pitcast import notes
 from pitcast.arrays import Floats, Ints
 from pitcast.calibration.evidence import FIELD_SCATTER_PCT
 from pitcast.growth.defects._activity import chance_of_activity
+from pitcast.growth.defects._futures import Futures
 from pitcast.growth.defects.fit import FIT_PATHS, GrowthFit
 from pitcast.growth.defects.guiding import guided
 from pitcast.growth.defects.likelihood import Likelihood, posteriors
@@ -159,19 +160,21 @@ class _Weighing:
     def forecast(self, readings: Readings, horizon: int) -> tuple[Floats, Floats]:
         """The chance of being deeper, by pattern, year and level; and each pattern's effective number of paths."""
         deeper = np.empty((len(readings.patterns), horizon + 1, len(LEVELS_PCT)), dtype=np.float32)
-        effective, stops = np.empty(len(readings.patterns)), readings.stops.clip(max=horizon)
-        in_year = cache(lambda year: self.bank.deeper_than(year, LEVELS_PCT))
+        effective = np.empty(len(readings.patterns))
+        stops = readings.stops.clip(max=horizon)
+        by_depth = np.argsort(self.bank.paths.depth_pct(0.0), kind="stable")
+        prior = self.prior[by_depth]
+        in_year = cache(lambda year: self.bank.deeper_than(year, LEVELS_PCT)[by_depth])
         for stop in np.unique(stops):
             years, place = np.unique(np.minimum(np.arange(horizon + 1), stop), return_inverse=True)
-            kernel = np.concatenate([in_year(year) for year in years], axis=1)
-            kernel[kernel < 1e-15] = 0
+            futures = Futures.of([in_year(year) for year in years])
             group = np.flatnonzero(stops == stop)
             own = readings.take(group)
-            chances = self.chances(own)
+            chances = self.chances(own).take(by_depth, axis=1)
             for start in range(0, len(group), _PATTERNS_AT_ONCE):
                 some = slice(start, start + _PATTERNS_AT_ONCE)
-                weights, _ = posteriors(chances, own.patterns[some], self.prior)
-                deeper[group[some]] = (weights @ kernel).reshape(len(weights), len(years), -1)[:, place]
+                weights, _ = posteriors(chances, own.patterns[some], prior)
+                deeper[group[some]] = futures.averaged(weights)[:, place]
                 effective[group[some]] = 1 / np.einsum("nk,nk->n", weights, weights).clip(1e-9)
         return deeper, effective
 

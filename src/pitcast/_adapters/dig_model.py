@@ -1,5 +1,6 @@
-"""The calibration on digs, as a PyMC model."""
+"""The calibration on digs, as a PyMC model. Studies sample the same density without PyMC, which saves compiling it."""
 
+import warnings
 from typing import Any
 
 import pitcast._arviz  # noqa: F401
@@ -18,6 +19,7 @@ from pitcast.calibration.tools import Specification
 
 def dig_model(evidence: DigEvidence, specifications: list[Specification], centre: Floats, root: Floats) -> pm.Model:
     """The tools' free parameters, flattened, are `centre + root @ free`. The biases, first, have heavy tails."""
+    warnings.warn("dig_model is deprecated: studies do not use it.", DeprecationWarning, stacklevel=2)
     log_likelihood, mode, shape = dig_posterior(evidence, specifications, centre, root)
     runs = len(specifications)
     with pm.Model() as model:
