@@ -32,7 +32,7 @@ STAGES = {
     "back-test": "judge_growth",
     "reliability": "assess_anomalies estimate_reliability roll_up",
     "plan": "plan_digs trace_doubts",
-    "pages": "write_pages write_report",
+    "pages": "write_field_papers write_pages write_report",
     "workbook": "write_workbook",
 }
 

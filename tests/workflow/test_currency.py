@@ -21,7 +21,7 @@ from tests.workflow.small import assert_same_tables, small_study, tables_of
 pytestmark = pytest.mark.slow
 
 PRESSURES = ("6.5 MPa", "8 MPa")
-SHOW = {"write_workbook", "write_pages", "write_report"}
+SHOW = {"write_field_papers", "write_workbook", "write_pages", "write_report"}
 BY_PRESSURE = SHOW | {"assess_register", "assess_anomalies", "estimate_reliability", "roll_up"}
 BY_PRESSURE |= {"plan_digs", "trace_doubts"}
 BY_LISTING = BY_PRESSURE | {

@@ -23,7 +23,7 @@ from tests.workflow.small import assert_same_tables, finished_study, from_scratc
 
 pytestmark = pytest.mark.slow
 
-SHOW = {"write_workbook", "write_pages", "write_report"}
+SHOW = {"write_field_papers", "write_workbook", "write_pages", "write_report"}
 PLAN = SHOW | {"plan_digs", "trace_doubts"}
 CRITERIA = PLAN | {"assess_register"}
 ASSESS, RISK = CRITERIA | {"assess_anomalies"}, PLAN | {"estimate_reliability", "roll_up"}

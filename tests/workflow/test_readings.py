@@ -118,6 +118,6 @@ def test_the_sensor_example_finds_its_change_and_a_new_reading_reruns_what_it_re
     with (tmp_path / "probe.csv").open("a") as file:
         file.write("2026-03-10,4.88\n")
     reached = "follow_sensor pass_on_changes gather_growth estimate_reliability roll_up plan_digs write_workbook"
-    reached += " trace_doubts"
+    reached += " trace_doubts write_field_papers"
     also = {"register_defects", "assess_register", "write_pages", "write_report"}
     assert {job.rule for job in due(study)} == {*reached.split(), *also}

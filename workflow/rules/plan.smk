@@ -88,7 +88,6 @@ rule trace_doubts:
     resources:
         mem_mb=memory(445, per_input_mb=3.7),
         runtime=minutes(20, per_input_mb=0.1),
-    threads: 2
     conda:
         ENV
     script:

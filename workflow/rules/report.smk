@@ -1,3 +1,38 @@
+rule write_field_papers:
+    """What a crew needs. It follows the plan at once, and waits for no back-test."""
+    input:
+        listings=made("read_listing", "listing"),
+        welds=made("link_defects", "welds"),
+        digs=made("link_defects", "digs"),
+        joints=made("divide_line", "joints"),
+        defects=made("divide_line", "defects"),
+        readings=made("register_defects", "readings"),
+        register=made("assess_register", "register"),
+        forecast=made("gather_growth", "forecast"),
+        plan=made("plan_digs", "plan"),
+        due=if_out_of_date("write_field_papers"),
+    output:
+        dig_sheets=f"{LINE}/dig_sheets.html",
+        form=f"{LINE}/field_form.xlsx",
+        geojson=f"{LINE}/plan.geojson",
+        kml=f"{LINE}/plan.kml",
+        record=f"{RECORDS}/write_field_papers.json",
+    params:
+        study=setting(as_given),
+        made_from=made_from("write_field_papers"),
+    log:
+        f"{LOGS}/write_field_papers.log",
+    benchmark:
+        f"{TIMINGS}/write_field_papers.tsv"
+    resources:
+        mem_mb=memory(242, per_input_mb=1.2),
+        runtime=minutes(20, per_input_mb=0.1),
+    conda:
+        ENV
+    script:
+        "../scripts/write_field_papers.py"
+
+
 rule write_workbook:
     input:
         shown_tables(),
@@ -7,9 +42,6 @@ rule write_workbook:
         due=if_out_of_date("write_workbook"),
     output:
         workbook=f"{LINE}/workbook.xlsx",
-        form=f"{LINE}/field_form.xlsx",
-        geojson=f"{LINE}/plan.geojson",
-        kml=f"{LINE}/plan.kml",
         matching=f"{LINE}/matching.parquet",
         notes=f"{LINE}/notes.parquet",
         record=f"{RECORDS}/write_workbook.json",
@@ -39,7 +71,6 @@ rule write_pages:
         due=if_out_of_date("write_pages"),
     output:
         report=f"{LINE}/report.html",
-        dig_sheets=f"{LINE}/dig_sheets.html",
         figures=directory(f"{LINE}/figures"),
         section=f"{WORK}/section.html",
         headline=f"{WORK}/headline.json",
@@ -122,6 +153,7 @@ rule write_report:
 rule until_report:
     input:
         rules.until_plan.input,
+        of_each_line(made("write_field_papers", "dig_sheets")),
         of_each_line(shown("write_workbook", "workbook"), names=SUBJECTS),
         of_the_study("write_report", "report"),
 

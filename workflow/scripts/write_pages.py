@@ -3,7 +3,7 @@ from pathlib import Path
 
 from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.shown import line_results, write_pages
-from pitcast.report.line_page import line_pages
+from pitcast.report.line_page import _report_pages
 from pitcast.tables import read_table
 
 given, output = snakemake.input, snakemake.output
@@ -12,4 +12,4 @@ with recorded_job(snakemake):
     results = line_results(snakemake.params.study, folder, given.listings, given.summaries, given.notes)
     for path in given.verdicts:
         results = replace(results, _tables=results._tables | {"verdicts": read_table(path)})
-    write_pages(line_pages(results), output)
+    write_pages(_report_pages(results), output)

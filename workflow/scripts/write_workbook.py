@@ -2,10 +2,8 @@ from pathlib import Path
 
 from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.shown import line_results
-from pitcast.report.exports._maps import as_geojson, as_kml
-from pitcast.report.exports.field import write_field_form
 from pitcast.report.exports.workbook import write_workbook
-from pitcast.tables import write_table, write_text
+from pitcast.tables import write_table
 
 given, output = snakemake.input, snakemake.output
 with recorded_job(snakemake):
@@ -15,6 +13,3 @@ with recorded_job(snakemake):
     write_table(results["matching"], output.matching)
     write_table(results["notes"], output.notes)
     write_workbook(results, Path(output.workbook))
-    write_field_form(results, Path(output.form))
-    write_text(as_geojson(results), output.geojson)
-    write_text(as_kml(results), output.kml)

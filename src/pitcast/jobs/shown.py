@@ -1,6 +1,7 @@
 """Connects the report to a job's files."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +18,19 @@ from pitcast.tables import write_bytes, write_json, write_text
 def line_results(
     given: dict[str, Any], folder: Path, listings: Sequence[str], summaries: Sequence[str], notes: Sequence[str]
 ) -> LineResults:
+    """With the summaries of its matching, and every step's notes."""
+    results = _stored_line(given, folder, listings)
+    found = warnings_of(results.name, results.line, stored_surveys(results.line, results.listings))
+    of_the_whole = pd.DataFrame(found, columns=["level", "message"])
+    noted = pd.concat([of_the_whole.assign(step="check").astype("str"), read_notes(notes)], ignore_index=True)
+    return replace(results, _tables={"matching": read_together(summaries), "notes": noted})
+
+
+def _stored_line(given: dict[str, Any], folder: Path, listings: Sequence[str]) -> LineResults:
     """`given` is a study of one line."""
     study = parse_study(given)
     ((name, line),) = study.lines.items()
-    paths = dict(zip(line.runs, listings, strict=True))
-    of_the_whole = pd.DataFrame(warnings_of(name, line, stored_surveys(line, paths)), columns=["level", "message"])
-    noted = pd.concat([of_the_whole.assign(step="check").astype("str"), read_notes(notes)], ignore_index=True)
-    return LineResults(study, name, folder, {"matching": read_together(summaries), "notes": noted}, paths)
+    return LineResults(study, name, folder, {}, dict(zip(line.runs, listings, strict=True)))
 
 
 def write_pages(pages: Pages, output: Any) -> None:

@@ -42,6 +42,7 @@ def best_chain(
     lengths = np.diff(newer_m)
     is_usual = np.abs(lengths - np.median(lengths)) < _ONE_LENGTH_M
     usual_share = is_usual.mean()
+    best_agreement = log_agreement(0.0, 0.0, scatter_m)
     for i in range(len(older_m)):
         while passed < low[i]:
             if column[passed] > behind:
@@ -63,11 +64,14 @@ def best_chain(
                     continue
                 skipped = i - p + j - q - 2
                 chance = log_chance[j] if skipped == 0 else min(log_chance[j], 0.0)
-                odds = log_agreement(misfit, span, scatter_m) - chance - skip_cost * skipped**0.5
+                handicap = chance + skip_cost * math.sqrt(skipped)
+                source = first[p] + q - low[p]
+                if score[source] + max(best_agreement - handicap, 0.0) + _BONUS <= score[cell]:
+                    continue  # not even a perfect agreement would make this the best step
+                odds = log_agreement(misfit, span, scatter_m) - handicap
                 if skipped == 0 and abs(misfit) < 5.0 * scatter_m:
                     # Where nearly all joints have one length, how closely two of them agree is only luck.
                     odds *= 1.0 - is_usual[j - 1] * usual_share**2
-                source = first[p] + q - low[p]
                 if score[source] + odds + _BONUS > score[cell]:
                     score[cell], previous[cell], earned[cell] = score[source] + odds + _BONUS, source, odds
             if column[j] > reach:

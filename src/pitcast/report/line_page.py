@@ -1,5 +1,6 @@
 """A line's part of the report, its figures, and its dig sheets."""
 
+from dataclasses import replace
 from hashlib import sha256
 from typing import Any
 
@@ -11,10 +12,9 @@ from pitcast.report._first_screen import FirstScreen
 from pitcast.report._forecast import ForecastAccount
 from pitcast.report._rules import RulesAccount
 from pitcast.report.charts import dense_figures, evidence_figures, figures
-from pitcast.report.charts.drawing import SERIES, as_png
-from pitcast.report.charts.joint_views import joint_views
+from pitcast.report.charts.drawing import as_png
 from pitcast.report.explorer._data import Explorer
-from pitcast.report.exports.field import MOST_JOINTS, dig_sheets
+from pitcast.report.exports._dig_sheets import dig_sheets_page
 from pitcast.report.markup import Pages, render
 from pitcast.report.results import LineResults
 
@@ -23,6 +23,11 @@ _PLAN += ["length_mm", "cluster_length_mm", "acceptable_mpa", "source_rows"]
 
 
 def line_pages(results: LineResults) -> Pages:
+    pages = _report_pages(results)
+    return replace(pages, texts=pages.texts | {"dig_sheets": dig_sheets_page(results)})
+
+
+def _report_pages(results: LineResults) -> Pages:
     plan = results["plan"]
     chances = results.line_chances
     wanted = {
@@ -45,10 +50,10 @@ def line_pages(results: LineResults) -> Pages:
     ]
     of_any = chances[chances["mode"] == "any"].set_index("year")
     beside = [] if results.study.burst.model == "best_evidence" else ["from_corrosion"]
-    shared = {"it": results, "units": results.units}
     section = render(
         "line",
-        **shared,
+        it=results,
+        units=results.units,
         key=sha256(results.name.encode()).hexdigest()[:8],
         images=images,
         explorer=Explorer(results),
@@ -64,11 +69,9 @@ def line_pages(results: LineResults) -> Pages:
         warnings=results.warnings,
     )
     title = f"Dig plan for {results.name}"
-    views = joint_views(results, MOST_JOINTS)
     texts = {
         "section": section,
         "report": render("report", title=title, sections=[section], base="../", has_explorer=True),
-        "dig_sheets": render("dig_sheets", **shared, views=views, colours=SERIES, sheets=dig_sheets(results)),
     }
     return Pages(texts, images, _headline(results))
 

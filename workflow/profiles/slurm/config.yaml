@@ -18,6 +18,7 @@ groups:
   - roll_up=finish
   - plan_digs=finish
   - trace_doubts=finish
+  - write_field_papers=finish
   - write_workbook=finish
   - write_pages=finish
 group-components:

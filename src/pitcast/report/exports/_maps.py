@@ -4,11 +4,8 @@ import html
 import json
 import re
 from typing import Any
-from xml.etree import ElementTree
+from xml.sax.saxutils import escape
 
-import pandas as pd
-
-from pitcast.matching._route import ANGLES
 from pitcast.report.results import LineResults
 
 _KML = "http://www.opengis.net/kml/2.2"
@@ -42,42 +39,50 @@ def as_geojson(results: LineResults) -> str:
 
 def as_kml(results: LineResults) -> str:
     """A balloon shows HTML, so it shows only the description, which is escaped for that."""
-    root = ElementTree.Element("kml", xmlns=_KML)
-    document = _add(root, "Document")
-    _add(document, "name", f"Dig plan for {results.name}")
+    parts = [_element("name", _text(f"Dig plan for {results.name}"))]
     for name, colour in _STYLES.items():
-        style = _add(document, "Style", id=name)
-        _add(_add(style, "LineStyle" if name == "route" else "IconStyle"), "color", colour)
-        _add(_add(style, "BalloonStyle"), "text", "$[description]")
-    schema = _add(document, "Schema", name="dig", id="dig")
-    for column, kind in results._placed_plan.dtypes.items():
-        _add(schema, "SimpleField", name=str(column), type=_KML_TYPES.get(kind.kind, "string"))
-    for dig in _digs(results):
-        _add_dig(document, dig)
+        drawn = _element("LineStyle" if name == "route" else "IconStyle", _element("color", colour))
+        balloon = _element("BalloonStyle", _element("text", "$[description]"))
+        parts.append(_element("Style", drawn + balloon, f'id="{name}"'))
+    fields = [
+        _element("SimpleField", "", f'name="{column}" type="{_KML_TYPES.get(kind.kind, "string")}"')
+        for column, kind in results._placed_plan.dtypes.items()
+    ]
+    parts.append(_element("Schema", "".join(fields), 'name="dig" id="dig"'))
+    parts += map(_placemark, _digs(results))
     if route := _route(results):
-        mark = _add(document, "Placemark")
-        _add(mark, "name", results.name)
-        _add(mark, "styleUrl", "#route")
-        line = _add(mark, "LineString")
-        _add(line, "tessellate", "1")
-        _add(line, "coordinates", " ".join(f"{longitude},{latitude}" for longitude, latitude in route))
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
+        places = " ".join(f"{longitude},{latitude}" for longitude, latitude in route)
+        line = _element("LineString", _element("tessellate", "1") + _element("coordinates", places))
+        parts.append(
+            _element("Placemark", _element("name", _text(results.name)) + _element("styleUrl", "#route") + line)
+        )
+    document = _element("kml", _element("Document", "".join(parts)), f'xmlns="{_KML}"')
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{document}\n'
 
 
-def _add_dig(document: ElementTree.Element, dig: dict[str, Any]) -> None:
-    mark = _add(document, "Placemark")
-    _add(mark, "name", f"Joint {dig['joint']}")
-    _add(mark, "description", html.escape(f"Joint {dig['joint']}: dig by {dig['dig_by']}. {dig['reason']}."))
-    _add(mark, "styleUrl", "#rule" if dig["required_by"] else "#other")
-    data = _add(_add(mark, "ExtendedData"), "SchemaData", schemaUrl="#dig")
-    for name, value in dig.items():
-        if value is not None:
-            _add(data, "SimpleData", str(value), name=name)
-    if pd.notna([dig[angle] for angle in ANGLES]).all():
-        _add(_add(mark, "Point"), "coordinates", f"{dig['longitude']},{dig['latitude']}")
+def _placemark(dig: dict[str, Any]) -> str:
+    description = html.escape(f"Joint {dig['joint']}: dig by {dig['dig_by']}. {dig['reason']}.")
+    cells = [
+        f'<SimpleData name="{name}">{_text(value) if isinstance(value, str) else value}</SimpleData>'
+        for name, value in dig.items()
+        if value is not None
+    ]
+    parts = [
+        _element("name", _text(f"Joint {dig['joint']}")),
+        _element("description", _text(description)),
+        _element("styleUrl", "#rule" if dig["required_by"] else "#other"),
+        _element("ExtendedData", _element("SchemaData", "".join(cells), 'schemaUrl="#dig"')),
+    ]
+    if None not in (dig["longitude"], dig["latitude"]):
+        parts.append(_element("Point", _element("coordinates", f"{dig['longitude']},{dig['latitude']}")))
+    return _element("Placemark", "".join(parts))
 
 
-def _add(parent: ElementTree.Element, tag: str, text: str | None = None, /, **attributes: str) -> ElementTree.Element:
-    element = ElementTree.SubElement(parent, tag, attributes)
-    element.text = text and _NOT_IN_XML.sub("\ufffd", text)
-    return element
+def _element(tag: str, markup: str, attributes: str = "") -> str:
+    """Written as text, since a tree of a long plan's elements takes gigabytes. Words go through `_text` first."""
+    opening = f"{tag} {attributes}" if attributes else tag
+    return f"<{opening}>{markup}</{tag}>"
+
+
+def _text(words: str) -> str:
+    return escape(_NOT_IN_XML.sub("\ufffd", words))
