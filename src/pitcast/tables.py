@@ -3,9 +3,9 @@
 import glob
 import json
 import os
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
-from functools import reduce
+from functools import partial, reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -41,10 +41,19 @@ def atomic(path: str | Path) -> Iterator[Path]:
 
 
 def write_table(frame: pd.DataFrame, path: str | Path) -> None:
-    table = pa.Table.from_pandas(frame, preserve_index=False)
-    table = table.replace_schema_metadata({**table.schema.metadata, _VERSION_KEY: str(FORMAT_VERSION)})
-    with atomic(path) as scratch, scratch.open("wb") as sink:
-        pq.write_table(table, sink)
+    _write_parts([frame], path)
+
+
+def _write_parts(parts: Iterable[pd.DataFrame], path: str | Path) -> None:
+    """One table from parts with the same columns and types, of which only one is held at a time."""
+    tables = map(partial(pa.Table.from_pandas, preserve_index=False), parts)
+    table = next(tables)
+    schema = table.schema.with_metadata({**table.schema.metadata, _VERSION_KEY: str(FORMAT_VERSION)})
+    with atomic(path) as scratch, scratch.open("wb") as sink, pq.ParquetWriter(sink, schema) as writer:
+        while table is not None:
+            writer.write_table(table.cast(schema))
+            del table  # before the next is made
+            table = next(tables, None)
 
 
 def read_table(path: str | Path, columns: list[str] | None = None, **among: Collection[Any]) -> pd.DataFrame:
@@ -55,6 +64,18 @@ def read_table(path: str | Path, columns: list[str] | None = None, **among: Coll
         )
     _check_version(path, (table.schema.metadata or {}).get(_VERSION_KEY.encode(), FORMAT_VERSION))
     return table.to_pandas()
+
+
+def _read_coded(path: str | Path, columns: list[str], coded: list[str]) -> pd.DataFrame:
+    """A long table in little memory: the text of the `coded` columns becomes categories."""
+    with Path(path).open("rb") as source:
+        file = pq.ParquetFile(source, read_dictionary=coded)
+        _check_version(path, (file.schema_arrow.metadata or {}).get(_VERSION_KEY.encode(), FORMAT_VERSION))
+        read = {}
+        for name in columns:
+            read[name] = file.read([name], use_threads=False)[name].to_pandas()
+            pa.default_memory_pool().release_unused()
+    return pd.DataFrame(read, copy=False)
 
 
 def _rows_among(source: BinaryIO, columns: list[str] | None, among: dict[str, Collection[Any]]) -> pa.Table:

@@ -56,7 +56,7 @@ class AwkwardLine:
         """By depth; and each joint's probability at each depth, with whether it came true."""
         chances = joint_chances(self.truth.surveys, self.line, self.truth.scenario.installed)
         counts = count_joints([chances]).query(f"year == {YEARS} and deeper_than_pct <= 60")
-        table = chances.table().query(f"year == {YEARS} and deeper_than_pct <= 60")
+        table = pd.concat(chances.tables()).query(f"year == {YEARS} and deeper_than_pct <= 60")
         true_pct = self.truth.pipe.depth_pct(YEARS)
         deepest_pct = pd.Series(true_pct).groupby(Assessed.true_joint(self, np.arange(len(true_pct)))).max()
         table["exceeds"] = table["joint"].map(deepest_pct) > table["deeper_than_pct"]

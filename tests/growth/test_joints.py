@@ -39,7 +39,7 @@ def test_two_pits_of_a_joint_are_a_bivariate_normal():
 
 
 def test_what_is_repaired_does_not_count_and_what_is_not_seen_does():
-    table = chances_of([70, 20, 70, 70], list("aabc"), ["repaired", "active", "not_seen", "removed"]).table()
+    (table,) = chances_of([70, 20, 70, 70], list("aabc"), ["repaired", "active", "not_seen", "removed"]).tables()
     past_50 = table.query("year == 0 and deeper_than_pct == 50").set_index("joint")["probability"]
     assert past_50.to_dict() == pytest.approx({"a": 0.0, "b": 0.994}, abs=1e-3)
 
@@ -50,7 +50,7 @@ def test_unlisted_pits_are_shared_among_the_joints():
 
 
 def test_a_segment_with_no_defects_has_no_rows():
-    assert chances_of([], []).table().empty
+    assert next(chances_of([], []).tables()).empty
 
 
 @given(st.lists(st.tuples(st.floats(5, 95), st.sampled_from("abc")), min_size=1, max_size=8))

@@ -4,8 +4,8 @@ from pitcast.growth._reading import as_read_by
 from pitcast.growth.diagnostics import fit_diagnostics
 from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.growth_files import read_growth
-from pitcast.jobs.stored import _together, read_together
-from pitcast.tables import read_attributes, read_group, read_json, read_table, write_table
+from pitcast.jobs.stored import read_together
+from pitcast.tables import _write_parts, read_attributes, read_group, read_json, read_table, write_table
 
 given, output = snakemake.input, snakemake.output
 with recorded_job(snakemake):
@@ -25,5 +25,5 @@ with recorded_job(snakemake):
     for growth, population in zip(given.outlooks, given.population, strict=True):
         outlook, unlisted = read_growth(growth)
         segments.append(JointChances.of(outlook, defects, read_table(population), measuring, unlisted))
-    write_table(_together([segment.table() for segment in segments]), output.exceedance)
+    _write_parts((table for segment in segments for table in segment.tables()), output.exceedance)
     write_table(count_joints(segments), output.joint_counts)

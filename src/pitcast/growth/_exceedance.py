@@ -1,5 +1,6 @@
 """From the defects' forecasts to joints: the chance that the deepest pit of each is past a depth, and how many are."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -27,6 +28,8 @@ _LEAST_WEIGHT = 0.02
 much."""
 _SPARE = 0.05
 """An expected count this little over a whole number cannot move the end of a 90% band."""
+_JOINTS_AT_ONCE = 10_000
+"""About a million rows, which is one row group of a Parquet file."""
 _NODES, _WEIGHTS = hermegauss(9)
 _WEIGHTS /= _WEIGHTS.sum()
 
@@ -66,13 +69,16 @@ class JointChances:
         )
         return cls(pd.Index(joint), true.clip(0, 1), reported.clip(0, 1), outlook.shared_doubt)
 
-    def table(self) -> pd.DataFrame:
-        index = pd.MultiIndex.from_product(
-            [self.joint.astype("str"), range(self.true.shape[1]), DEPTHS_PCT],
-            names=["joint", "year", "deeper_than_pct"],
-        )
-        chances = {"probability": self.true.ravel(), "reported_probability": self.reported.ravel()}
-        return pd.DataFrame(chances, index).reset_index()
+    def tables(self) -> Iterator[pd.DataFrame]:
+        """The rows of `exceedance`, some joints at a time."""
+        for start in range(0, max(len(self.joint), 1), _JOINTS_AT_ONCE):
+            some = slice(start, start + _JOINTS_AT_ONCE)
+            index = pd.MultiIndex.from_product(
+                [self.joint[some].astype("str"), range(self.true.shape[1]), DEPTHS_PCT],
+                names=["joint", "year", "deeper_than_pct"],
+            )
+            chances = {"probability": self.true[some].ravel(), "reported_probability": self.reported[some].ravel()}
+            yield pd.DataFrame(chances, index).reset_index()
 
     @property
     def reported_doubt(self) -> float:

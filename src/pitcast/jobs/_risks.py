@@ -10,7 +10,7 @@ from pitcast.planning.decisions import _Risks
 from pitcast.register._head import Terrain
 from pitcast.reliability.conditions import Conditions
 from pitcast.reliability.units import _boxes_of, with_effective_sizes
-from pitcast.tables import read_json, read_table
+from pitcast.tables import _read_coded, read_json, read_table
 
 
 def read_risks(given: Any, params: Any, threads: int) -> _Risks:
@@ -29,10 +29,10 @@ def read_risks(given: Any, params: Any, threads: int) -> _Risks:
     of_the_line = Conditions.of(**params.conditions[""])
     if of_the_line.uses_members:
         units = with_effective_sizes(units, _boxes_of(read_table(given.register)), of_the_line.pipe.diameter_mm)
-    reliability = read_table(given.reliability, ["level", "id", "year", "mode", "from_corrosion", "from_unlisted"])
+    coded = ["level", "id", "mode"]
     return _Risks(
-        reliability=reliability.astype({"level": "category", "mode": "category"}),  # these are compared again and again
-        shares=read_table(given.shares),
+        reliability=_read_coded(given.reliability, [*coded, "year", "from_corrosion", "from_unlisted"], coded),
+        shares=_read_coded(given.shares, ["joint", "defect", "year", "share"], ["joint"]),
         joints=joints,
         population=read_together(given.population),
         units=units,

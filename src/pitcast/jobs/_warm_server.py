@@ -18,6 +18,7 @@ import threading
 import traceback
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import NoReturn
 
@@ -29,6 +30,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 _IMPORTED_LATE = {
     "pitcast.calibration.calibrate": ("xarray", "h5netcdf"),
     "pitcast.jobs.growth_files": ("xarray", "h5netcdf"),
+    "pitcast.matching.anomalies": ("pitcast.matching.weld_search",),
     "pitcast.report.line_page": ("matplotlib.backends.backend_agg",),
 }
 """By module: what its jobs import only as they work."""
@@ -85,6 +87,14 @@ def _import(module: str) -> None:
     """A failure is left to the job, which tells the user of it."""
     with suppress(Exception):
         importlib.import_module(module)
+        if "numba" in sys.modules:
+            _start_numba()
+
+
+@cache
+def _start_numba() -> None:
+    """Its first call of any kernel takes a third of a second, which every fork would otherwise spend."""
+    sys.modules["numba"].njit(lambda: 0)()
 
 
 def _fork_for(connection: socket.socket, listener: socket.socket) -> int:

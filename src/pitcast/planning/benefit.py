@@ -22,7 +22,7 @@ def joint_chances(reliability: pd.DataFrame) -> pd.DataFrame:
     rows = np.flatnonzero((reliability["level"] == "joint") & (reliability["mode"] == "any"))
     years = int(reliability["year"].max()) + 1
     chances = reliability["from_corrosion"].to_numpy()[rows].reshape(-1, years)
-    return pd.DataFrame(chances, index=reliability["id"].iloc[rows[::years]].to_numpy())
+    return pd.DataFrame(chances, index=reliability["id"].iloc[rows[::years]].astype("str").to_numpy())
 
 
 def _years_until(days: pd.Series) -> pd.Series:

@@ -12,6 +12,7 @@ from pitcast._released import retired
 from pitcast.arrays import Floats
 from pitcast.growth.outlook import Outlook
 from pitcast.planning import benefit, derating
+from pitcast.planning.targets import passing_targets
 from pitcast.reliability.conditions import Conditions
 from pitcast.study.criteria import Criterion
 from pitcast.study.settings import Plan
@@ -94,13 +95,16 @@ def _acceptable_mpa(plan: pd.DataFrame, by_criteria: pd.Series, risks: _Risks, p
     ceilings_mpa = by_criteria.groupby(level=0).min().dropna()
     year = _year_to_wait(policy, risks)
     units = derating.telling_units(risks.units[risks.units["joint"].isin(due["joint"])], risks.shares, year)
+    of_due = risks.reliability[risks.reliability["id"].isin(due["joint"])]
+    is_fine_now = ~(passing_targets(of_due, policy.limits)["year"] <= year)
     for segment, own in due.groupby("segment"):
         outlook, conditions = risks.of_segment(str(segment))
         some = units[units["joint"].isin(own["joint"]) & units["defect"].isin(outlook.defect)]
         with notes.collect():  # the reliability stage has said it all
-            limits.append(
-                derating._by_targets_under(ceilings_mpa, some, outlook, conditions, policy.limits, year, risks.seed)
+            found = derating._by_targets_under(
+                ceilings_mpa, some, outlook, conditions, policy.limits, year, risks.seed, is_fine_now
             )
+        limits.append(found)
     least = plan["joint"].map(pd.concat(limits).groupby(level=0).min()).astype(float)
     return least.where(least > 0)
 

@@ -30,7 +30,8 @@ def by_criteria(anomalies: pd.DataFrame, criteria: list[Criterion], within_days:
 
 def telling_units(units: pd.DataFrame, shares: pd.DataFrame, year: int) -> pd.DataFrame:
     """Without the defects that together make less than a thousandth of their joint's chance by that year."""
-    own = shares[(shares["year"] == year) & shares["defect"].isin(units["defect"])].sort_values("share", kind="stable")
+    own = shares[shares["year"] == year]
+    own = own[own["defect"].isin(units["defect"])].sort_values("share", kind="stable")
     return units[units["defect"].isin(own["defect"][~(own.groupby("joint")["share"].cumsum() < 1e-3)])]
 
 
@@ -50,9 +51,13 @@ def _by_targets_under(
     targets: pd.DataFrame,
     year: int,
     seed: int,
+    is_fine_now: pd.Series | None = None,
 ) -> pd.Series:
     """As `by_targets`, for joints that something else keeps under `ceilings_mpa`: no step is tried above the one that
-    reaches that. The chance falls with the pressure, so each joint's steps are searched by bisection."""
+    reaches that. The chance falls with the pressure, so each joint's steps are searched by bisection.
+
+    `is_fine_now` is, by joint, what the reliability stage found at the operating pressure, which is not tried again.
+    """
     outlook = replace(outlook, scores=outlook.scores[:, : year + 1])
     settings = conditions.settings.model_copy(update={"method": Reliability().method})
     steps_mpa = conditions.pressure_mpa * _STEPS
@@ -62,6 +67,10 @@ def _by_targets_under(
     first = pd.Series((steps_mpa[1:] >= ceilings_mpa.to_numpy()[:, None]).sum(axis=1), ceilings_mpa.index)
     first = first.where(ceilings_mpa > 0, no_step)
     last = pd.Series(no_step, ceilings_mpa.index)
+    if is_fine_now is not None:
+        is_fine = is_fine_now.reindex(first.index, fill_value=False)
+        last = first.where(is_fine, last)
+        first = first.where(is_fine, first.clip(lower=1))
     tried = first.copy()  # the highest step most often serves
     while (is_open := first < last).any():
         for step, joints in tried[is_open].groupby(tried[is_open]).groups.items():

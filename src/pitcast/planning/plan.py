@@ -89,7 +89,10 @@ def _rules_besides(plan: pd.DataFrame, every: pd.DataFrame) -> pd.Series:
 
 def _with_governing(due: pd.DataFrame, shares: pd.DataFrame, anomalies: pd.DataFrame) -> pd.DataFrame:
     """With the weakest record of the defect that has the largest share in the year that the joint is due."""
-    governing = due.astype({"year": "int64"}).merge(shares[shares["joint"].isin(due["joint"])], on=["joint", "year"])
+    joints = shares["joint"].astype("category").cat
+    due_year = due.set_index("joint")["year"].reindex(joints.categories).to_numpy()
+    then = shares[due_year[joints.codes] == shares["year"].to_numpy()].astype({"joint": "str"})
+    governing = due.astype({"year": "int64"}).merge(then, on=["joint", "year"])
     governing = governing.sort_values("share", ascending=False, kind="stable").drop_duplicates("joint")
     weakest = anomalies.sort_values(["burst_mpa", "row"]).drop_duplicates(["defect", "joint"])
     return governing.merge(weakest, on=["defect", "joint"])

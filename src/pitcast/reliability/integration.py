@@ -8,6 +8,7 @@ import pandas as pd
 
 from pitcast.arrays import Floats, Ints
 from pitcast.growth.outlook import LEVELS_PCT
+from pitcast.reliability._between_years import yearly_shares
 from pitcast.reliability._limits import Drawn, limits_at
 from pitcast.reliability.block import Block, Failures, bounds_of
 from pitcast.reliability.competing import CERTAIN, GRID_STEP_PCT, first_failures
@@ -18,7 +19,7 @@ _YEARS_BETWEEN_KNOTS = {CLOSE: 4, ROUGH: 7}
 """The critical depth changes only as length grows, so it is worked out this often and interpolated."""
 _ROUGH_YEARS = (1, 2, 3, 7, 12, 17)
 _ROUGH_STEP_YEARS = 5
-"""Mild joints are worked out in those and every fifth year. Failures are spread evenly between, so a little early."""
+"""Mild joints are worked out in those and every fifth year. The years between are interpolated."""
 _NO_LIMIT_PCT = -1.0
 """A negligible depth that every critical depth is past, so that all failures count."""
 _LENGTH_SHARES = {ROUGH: np.ones(1), CLOSE: np.array([0.99, 0.01])}
@@ -41,7 +42,6 @@ def integrate(block: Block) -> Failures:
     """
     points = _Points(block)
     conditions = block.conditions
-    years = points.years
     first, held, parts = _first_failures(points)
     if conditions.proven_mpa or conditions.hydrotest:
         is_lost = held < _CANNOT_HAVE_HELD
@@ -50,10 +50,9 @@ def integrate(block: Block) -> Failures:
     if not points.is_error_shared:
         first = np.stack([_in_series(each, points.joint) for each in first])
         held = np.multiply.reduceat(held, bounds_of(points.joint)[:-1])
-    spans = np.diff(years, prepend=-1)
-    first = (first / spans[:, None]).repeat(spans, axis=-2)
+    spans = np.diff(points.years, prepend=-1)
     parts = (parts / spans).repeat(spans, axis=-1)
-    of_all_pipe, *of_corroded = first
+    of_all_pipe, *of_corroded = (_by_year(each, points.years, block.points.weight) for each in first)
     corroded = of_corroded[0] if of_corroded else of_all_pipe
     return Failures(of_all_pipe, corroded, parts, held @ block.points.weight / REPLICATES)
 
@@ -202,6 +201,18 @@ def _first_failures(points: _Points) -> tuple[Floats, Floats, Floats]:
     )
     first[1] += rest[0]
     return first, held, parts + rest_parts
+
+
+def _by_year(first: Floats, years: Ints, node_weight: Floats) -> Floats:
+    """`first` is by joint, node, span up to each of `years`, and mode."""
+    if len(years) == years[-1] + 1:
+        return first
+    joints, nodes, spans, modes = first.shape
+    by_span = (node_weight @ first.reshape(joints, nodes, -1)).reshape(joints, spans, modes)
+    shares = yearly_shares(by_span, years)
+    yearly = first.repeat(np.diff(years, prepend=-1), axis=2)
+    yearly *= shares[:, None]
+    return yearly
 
 
 def _in_series(first: Floats, joint: Ints) -> Floats:
