@@ -20,6 +20,7 @@ def before_imports() -> None:
     if PARENT not in os.environ:
         return
     gc.set_threshold(_OBJECTS_BETWEEN_PASSES)
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # what Arrow frees can then serve NumPy
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         for setting, size in _ALLOCATOR_SETTINGS.items():
             mallopt(setting, size)

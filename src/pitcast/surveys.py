@@ -82,7 +82,7 @@ class Survey:
         return np.searchsorted(welds_m, end_m) > np.searchsorted(welds_m, start_m, side="right")
 
     def wall_at(self, distance_m: Floats | list[float]) -> Floats:
-        ordered = self.listing.sort_values("distance_m", kind="stable")
+        ordered = self.listing[["distance_m", "wall_mm"]].sort_values("distance_m", kind="stable")
         return ordered["wall_mm"].to_numpy()[interval_of(ordered["distance_m"].to_numpy(), np.asarray(distance_m))]
 
     @cached_property
@@ -110,4 +110,5 @@ class Survey:
     @cached_property
     def anomalies(self) -> pd.DataFrame:
         """The records of `corrosion` that count."""
-        return self.corrosion[self.corrosion["lead_row"] == self.corrosion["row"]].reset_index(drop=True)
+        counts = self.corrosion["lead_row"] == self.corrosion["row"]
+        return self.corrosion if counts.all() else self.corrosion[counts].reset_index(drop=True)

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _VERSION_KEY = "pitcast_format_version"
+_WORTH_RELEASING = 2**27
+"""Bytes of a table that has been read. Less is better kept for the next arrays."""
 
 
 @contextmanager
@@ -63,7 +65,16 @@ def read_table(path: str | Path, columns: list[str] | None = None, **among: Coll
             _rows_among(source, columns, among) if among else pq.ParquetFile(source).read(columns, use_threads=False)
         )
     _check_version(path, (table.schema.metadata or {}).get(_VERSION_KEY.encode(), FORMAT_VERSION))
-    return table.to_pandas()
+    frame = table.to_pandas()
+    if table.nbytes > _WORTH_RELEASING:
+        del table
+        _release_memory()
+    return frame
+
+
+def _release_memory() -> None:
+    """Gives back to the system what this process has freed."""
+    pa.default_memory_pool().release_unused()
 
 
 def _read_coded(path: str | Path, columns: list[str], coded: list[str]) -> pd.DataFrame:
@@ -74,7 +85,7 @@ def _read_coded(path: str | Path, columns: list[str], coded: list[str]) -> pd.Da
         read = {}
         for name in columns:
             read[name] = file.read([name], use_threads=False)[name].to_pandas()
-            pa.default_memory_pool().release_unused()
+            _release_memory()
     return pd.DataFrame(read, copy=False)
 
 

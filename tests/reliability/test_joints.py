@@ -25,6 +25,7 @@ def table():
 CASES = {
     "default": ({}, {}),
     "fewer points": ({"units": UNITS.assign(is_close=False)}, {}),
+    "fewest points": ({"units": UNITS.assign(is_close=False, is_mild=True)}, {}),
     "independent errors": ({"settings": Reliability(model_error="independent")}, {"independent": True}),
     "proven": ({"proven_mpa": 5.8, "shared": 0.0}, {"proven_mpa": 5.8, "shared": 0.0}),
     "crude": ({"settings": Reliability(method="monte_carlo", trials=40_000)}, {}),

@@ -1,5 +1,7 @@
 # What happens before the first job and after the last.
 
+import gc
+
 from pitcast.jobs import _warm_server
 from pitcast.jobs._leftovers import clear_leftovers
 from pitcast.jobs.folder import _undo_future_dates, hold_lock
@@ -35,6 +37,14 @@ def cross_check_lines(just_read):
             logger.warning(f"Warning: {note['message']}", extra={"pitcast": {"event": "warning", "message": note["message"]}})
 
 
+def forget_what_was_read():
+    """Snakemake lives on beside the jobs, and would hold a long line's listings all the while."""
+    from pitcast.tables import _release_memory
+
+    gc.collect()
+    _release_memory()
+
+
 def start_warm_process():
     """Only for jobs that run on this machine, in this Python."""
     rules = {job.name for job in workflow.dag.needrun_jobs()}
@@ -48,6 +58,7 @@ onstart:
             hold_lock(Path.cwd())
         start_warm_process()
         cross_check_lines(check_inputs())
+        forget_what_was_read()
     except InputError as error:
         stop(error)
     _undo_future_dates(Path(RESULTS))

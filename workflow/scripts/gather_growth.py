@@ -4,12 +4,12 @@ from pitcast.growth._reading import as_read_by
 from pitcast.growth.diagnostics import fit_diagnostics
 from pitcast.jobs._recording import recorded_job
 from pitcast.jobs.growth_files import read_growth
-from pitcast.jobs.stored import read_together
+from pitcast.jobs.stored import _read_in_order, read_together
 from pitcast.tables import _write_parts, read_attributes, read_group, read_json, read_table, write_table
 
 given, output = snakemake.input, snakemake.output
 with recorded_job(snakemake):
-    write_table(read_together(given.forecast).sort_values("defect", kind="stable"), output.forecast)
+    write_table(_read_in_order(given.forecast, "defect"), output.forecast)
     write_table(read_together(given.population).set_index("segment").reset_index(), output.population)
     for name in ("distributions", "sensors", "sensor_tracks"):
         write_table(read_together(given[name]), output[name])

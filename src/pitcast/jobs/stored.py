@@ -46,6 +46,11 @@ def read_together(paths: Sequence[str]) -> pd.DataFrame:
     return _together(read_table(path) for path in paths)
 
 
+def _read_in_order(paths: Sequence[str], column: str) -> pd.DataFrame:
+    table = read_together(paths)
+    return table if table[column].is_monotonic_increasing else table.sort_values(column, kind="stable")
+
+
 def _together(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Scripts use this, and not pandas itself: one that imported pandas first would gain nothing by a warm start."""
     return pd.concat(list(tables) or [pd.DataFrame()], ignore_index=True)

@@ -100,8 +100,10 @@ def _carried(runs: AlignedRuns, index: int, records: pd.DataFrame) -> pd.DataFra
 
 def deepest_of(sightings: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """For each group, the deepest record that counts."""
-    ordered = sightings[sightings["counts"]].sort_values("depth_pct", ascending=False, kind="stable")
-    return ordered.drop_duplicates(keys).sort_values(keys).reset_index(drop=True)
+    depths = sightings[[*keys, "depth_pct", "counts"]].reset_index(drop=True)  # sorting every column takes gigabytes
+    ordered = depths[depths["counts"]].sort_values("depth_pct", ascending=False, kind="stable")
+    deepest = ordered.drop_duplicates(keys).sort_values(keys)
+    return sightings.iloc[deepest.index].reset_index(drop=True)
 
 
 def last_sightings(sightings: pd.DataFrame) -> pd.DataFrame:

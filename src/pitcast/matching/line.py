@@ -121,7 +121,7 @@ def match_surveys(
 def _defects(boxes: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
     """Each with its last sighting's deepest record. A find that no run lists has its deepest field measurement."""
     columns = ["defect", "joint", "cluster", "run", "row", "depth_pct", "length_mm", "clock_deg", "surface"]
-    deepest = deepest_of(boxes, ["defect"])
+    deepest = deepest_of(boxes[[*columns, "newest_m", "counts"]], ["defect"])
     listed = deepest[columns].assign(distance_m=deepest["newest_m"], source="tool")
     is_find = records["is_last"] & (records["defect"] > 0) & ~records["defect"].isin(listed["defect"])
     finds = deepest_of(records[is_find], ["defect"])
@@ -164,10 +164,11 @@ def _histories(
     runs: AlignedRuns, sightings: pd.DataFrame, defects: pd.DataFrame, coverage: pd.DataFrame, diameter_mm: float
 ) -> pd.DataFrame:
     """A run that does not list a defect has a row only if it could have: not where it is silent, or has a box there."""
-    listed = deepest_of(sightings, ["defect", "order"])
+    read = ["defect", "run", "row", "depth_pct", "tolerance_pct", "length_mm"]
+    listed = deepest_of(sightings[[*read, "order", "counts"]], ["defect", "order"])
     listed["probability"] = sightings.groupby(["defect", "order"])["probability"].max().to_numpy()
     listed["pits"] = listed["defect"].map(pits_of_defects(sightings))
-    kept = ["defect", "run", "row", "depth_pct", "tolerance_pct", "length_mm", "probability", "pits"]
+    kept = [*read, "probability", "pits"]
     rows = []
     for order, survey in enumerate(runs.surveys):
         own = listed.loc[listed["run"] == survey.name, kept].astype({"row": "Int64"})

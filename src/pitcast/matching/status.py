@@ -97,7 +97,7 @@ def _known_as(records: pd.DataFrame) -> pd.Series:
 def _is_relaid(records: pd.DataFrame, runs: AlignedRuns) -> pd.Series:
     """Where one joint has become several, a new joint that continues no defect is taken to be new pipe."""
     is_relaid = pd.Series(False, records.index)
-    tools = records[records["source"] == "tool"]
+    tools = records.loc[records["source"] == "tool", ["defect", "order", "joint", "distance_m", "is_current"]]
     first_order = tools.groupby("defect")["order"].transform("min")
     is_newest = tools["order"] == len(runs.surveys) - 1
     for order, survey in enumerate(runs.surveys[:-1]):
@@ -141,7 +141,7 @@ def _of_defects(records: pd.DataFrame, runs: AlignedRuns) -> pd.DataFrame:
     by_defect = parts.assign(weakness=_weakness(parts)).groupby("defect")
     repair = _named_repair(by_defect["weakness"].max(skipna=False))
     is_relaid = by_defect["is_relaid"].all()
-    last_read = records[records["is_last"]].groupby("defect")["measured_on"].max().reindex(repair.index)
+    last_read = records["measured_on"][records["is_last"]].groupby(records["defect"]).max().reindex(repair.index)
     is_seen = last_read >= pd.Timestamp(runs.newest.date)
     states = {"removed": (repair == "cut_out") | is_relaid, "repaired": repair.notna(), "active": is_seen}
     status = pd.Series(np.select(list(states.values()), list(states), "not_seen"), repair.index)

@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-_CLOSE_COST = 8
-"""A unit of a severe joint takes about this many times as long as another."""
+from pitcast.reliability.sampling import _LIGHT, CLOSE, ROUGH
+
+_COST = {CLOSE: 24, ROUGH: 3, _LIGHT: 2}
+"""Of a unit, by its points at each node: about in proportion to the times that were measured."""
 
 
 class Piece(NamedTuple):
@@ -14,10 +15,12 @@ class Piece(NamedTuple):
     of: int = 1
 
     def share_of(self, units: pd.DataFrame) -> pd.DataFrame:
-        """Whole joints that follow one another, and are about as much work as any other piece's."""
-        cost = pd.Series(np.where(units["is_close"], _CLOSE_COST, 1), units.index)
-        cost_before = (cost.cumsum() - cost).groupby(units["joint"]).transform("first")
-        return units[cost_before * self.of // max(cost.sum(), 1) == self.number - 1]
+        """Whole joints, in order of `points` and name, that are about as much work as any other piece's."""
+        if self.of == 1:
+            return units
+        cost = units["points"].map(_COST).groupby([units["points"], units["joint"]]).sum()
+        place = (cost.cumsum() - cost) * self.of // max(cost.sum(), 1)
+        return units[units["joint"].isin(place.index[place == self.number - 1].get_level_values("joint"))]
 
 
 WHOLE = Piece()

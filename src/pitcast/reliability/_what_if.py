@@ -27,7 +27,7 @@ def what_ifs(
     operating pressure is proven.
     """
     # The fewer points give shares within 0.02 of the full count's, in a fifth of the time.
-    units = with_sizes(units, outlook, conditions).assign(is_close=False)
+    units = with_sizes(units, outlook, conditions).assign(is_close=False, is_mild=False)
     outlook, conditions = _in_one_step(units, outlook, conditions, year)
     variables = conditions.variables
     cases = {

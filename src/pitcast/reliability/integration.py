@@ -13,16 +13,16 @@ from pitcast.reliability._limits import Drawn, limits_at
 from pitcast.reliability.block import Block, Failures, bounds_of
 from pitcast.reliability.competing import CERTAIN, GRID_STEP_PCT, first_failures
 from pitcast.reliability.conditions import PIPE_VARIABLES, ratio_at
-from pitcast.reliability.sampling import CLOSE, REPLICATES, ROUGH
+from pitcast.reliability.sampling import _LIGHT, CLOSE, REPLICATES, ROUGH, _points_of
 
-_YEARS_BETWEEN_KNOTS = {CLOSE: 4, ROUGH: 7}
+_YEARS_BETWEEN_KNOTS = {CLOSE: 4, ROUGH: 7, _LIGHT: 7}
 """The critical depth changes only as length grows, so it is worked out this often and interpolated."""
 _ROUGH_YEARS = (1, 2, 3, 7, 12, 17)
 _ROUGH_STEP_YEARS = 5
 """Mild joints are worked out in those and every fifth year. The years between are interpolated."""
 _NO_LIMIT_PCT = -1.0
 """A negligible depth that every critical depth is past, so that all failures count."""
-_LENGTH_SHARES = {ROUGH: np.ones(1), CLOSE: np.array([0.99, 0.01])}
+_LENGTH_SHARES = {CLOSE: np.array([0.99, 0.01]), ROUGH: np.ones(1), _LIGHT: np.ones(1)}
 """A rare burst often takes a flaw far longer than reported, so each point tries the longest hundredth too."""
 _CANNOT_HAVE_HELD = 1e-12
 """A joint with less chance than this of having held the proven pressure is taken to rupture today."""
@@ -66,7 +66,7 @@ class _Points:
     @cached_property
     def count(self) -> int:
         """Points at each node."""
-        return CLOSE if self.block.units["is_close"].iloc[0] else ROUGH
+        return int(_points_of(self.block.units.head(1))[0])
 
     @property
     def is_error_shared(self) -> bool:

@@ -18,7 +18,7 @@ from pitcast.reliability.conditions import Conditions
 from pitcast.reliability.crude import simulate
 from pitcast.reliability.form import approximate
 from pitcast.reliability.integration import integrate
-from pitcast.reliability.sampling import REPLICATES, Points, spread_of
+from pitcast.reliability.sampling import REPLICATES, Points, _points_of, spread_of
 from pitcast.study.variables import MODEL_ERRORS
 
 METHODS = {"sobol": integrate, "form": approximate, "monte_carlo": simulate}
@@ -52,8 +52,8 @@ def _risk_of_sized(
     units: pd.DataFrame, outlook: Outlook, conditions: Conditions, seed: int, threads: int = 1, piece: Piece = WHOLE
 ) -> SegmentRisk:
     points, years = Points.draw(seed), outlook.scores.shape[1]
-    units = piece.share_of(units.sort_values(["is_close", *CLUSTER, "defect"], ignore_index=True))
-    units = units.reset_index(drop=True)
+    units = piece.share_of(units.assign(points=_points_of(units)))
+    units = units.sort_values(["points", *CLUSTER, "defect"], ignore_index=True)
     tells_progress = len(units) > _WORTH_PROGRESS
     pattern = outlook._patterns_of(units["defect"])
     place = units.index.to_series().groupby(units["joint"]).transform("first") // _UNITS_AT_ONCE
@@ -71,7 +71,7 @@ def _risk_of_sized(
         own = np.stack([*spread_of(chances[0]), chances[1].mean(axis=0)])
         return np.log(np.maximum(standing, 1e-300)), own, found.parts.cumsum(axis=1), found.held, found.sensitivities
 
-    blocks = sorted(units.groupby([place, "is_close"]).indices.values(), key=min)
+    blocks = sorted(units.groupby([place, "points"]).indices.values(), key=min)
     with ThreadPoolExecutor(threads) as pool:  # results come back in order, so the sums do not depend on threads
         for logs, own, own_parts, own_held, table in pool.map(estimate, blocks):
             survival += logs

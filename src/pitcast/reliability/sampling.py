@@ -16,11 +16,13 @@ from scipy.stats import qmc
 from pitcast.arrays import Floats, Ints, normal_density
 
 REPLICATES, NODES = 8, 32
-CLOSE, ROUGH = 16, 4
-"""Points at each node."""
+CLOSE = 16
+ROUGH = 4
+_LIGHT = 2
+"""Points at each node, for a line's severe joints, for most others, and for the mild ones of a long line."""
 _CENTRES, _SPREADS = np.array([0.5, 0.8]), np.array([1.4, 1.7])
 """The nodes lean towards high pressure and fast growth, and are weighted back."""
-_LOWEST_ERROR, _HIGHEST_ERROR = -6.3, {CLOSE: 1.5, ROUGH: 0.0}
+_LOWEST_ERROR, _HIGHEST_ERROR = -6.3, {CLOSE: 1.5, ROUGH: 0.0, _LIGHT: -1.5}
 _BITS = 30
 _TABLE_BITS = 16
 """Scores are looked up by a point's leading bits. That is sixteen times as fine as a severe joint's points."""
@@ -57,7 +59,7 @@ class Points:
         scores = _CENTRES + _SPREADS * standard
         weight = softmax((standard**2 - scores**2).sum(axis=2) / 2, axis=1)
         inner = {}
-        for count in (1, ROUGH, CLOSE):
+        for count in (1, ROUGH, CLOSE, _LIGHT):
             sobols = (qmc.Sobol(len(DIMENSIONS), bits=_BITS, seed=rng).random(NODES * count) for rng in rngs)
             each = [_shuffled(points.reshape(NODES, count, -1), rng) for rng, points in zip(rngs, sobols, strict=True)]
             inner[count] = (np.reshape(each, (-1, len(DIMENSIONS))).T * 2**_BITS).astype(np.int32)
@@ -100,6 +102,11 @@ class Points:
         return spread_of(
             np.einsum("rn,rn...->r...", *(v.reshape(-1, NODES, *v.shape[1:]) for v in (self.weight, values)))
         )
+
+
+def _points_of(units: pd.DataFrame) -> Ints:
+    """At each node, by unit. A caller's own table may lack `is_mild`."""
+    return np.where(units["is_close"], CLOSE, np.where(units.get("is_mild", False), _LIGHT, ROUGH))
 
 
 @cache

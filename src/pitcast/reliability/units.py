@@ -8,8 +8,15 @@ from pitcast.burst.profiles import effective_sizes, strips_of_boxes
 from pitcast.calibration.size_errors import MIXTURE
 from pitcast.register._profiles import STRETCHES
 
-CLOSE_UNITS, CLOSE_SHARE = 1500, 0.02
-"""The worst joints of a line, up to this many units and this share more, get all points. The rest get an eighth."""
+CLOSE_UNITS = 1500
+CLOSE_SHARE = 0.02
+"""The worst joints of a line, up to this many units and this share more, get all points. The next get an eighth."""
+_NOT_MILD_UNITS = 10_000
+_NOT_MILD_SHARE = 0.1
+"""Past these a joint gets a sixteenth. On a simulated line that raised such a joint's standard error by a third."""
+_UNSIZED_PCT = 50.0
+_ALLOWANCE_PCT = 15.0
+"""For ranking alone: a tolerance and some growth, so that long shallow corrosion is not taken for sound pipe."""
 _OF_PROFILE = ["is_length_calibrated", "is_profiled", "profile", *STRETCHES]
 
 
@@ -28,7 +35,7 @@ def failure_units(
         joint=units["defect"].map(standing["joint"]).astype("str"), depth_scale=scale.fillna(1.0).clip(lower=1.0)
     )
     units = units.merge(classes[["cluster", "kind", "length_mm", *MIXTURE]], on="cluster")
-    return units.assign(is_close=_is_severe(units, diameter_mm))
+    return _with_severity(units, diameter_mm)
 
 
 def _boxes_of(register: pd.DataFrame) -> pd.DataFrame:
@@ -53,18 +60,21 @@ def _units_of(register: pd.DataFrame) -> pd.DataFrame:
     )
     diameter_mm = float(register["diameter_mm"].max())
     units = units.reset_index(drop=True)
-    return units.assign(is_close=_is_severe(units, diameter_mm))
+    return _with_severity(units, diameter_mm)
 
 
-def _is_severe(units: pd.DataFrame, diameter_mm: float) -> pd.Series:
-    """By reported sizes alone, so that neither the pressure nor the segments change which points a joint gets."""
-    depth, nominal = (
-        (units["depth_pct"].fillna(50) / 100 + 0.15).clip(upper=1).to_numpy(),
-        Pipe(diameter_mm, units["wall_mm"].to_numpy(), 1.0, 1.0),
+def _with_severity(units: pd.DataFrame, diameter_mm: float) -> pd.DataFrame:
+    """`is_close` and `is_mild`, by the rank of each joint's deepest or weakest unit. That goes by reported sizes alone,
+    so that neither the pressure nor the segments change which points a joint gets."""
+    depth = ((units["depth_pct"].fillna(_UNSIZED_PCT) + _ALLOWANCE_PCT) / 100).clip(upper=1)
+    nominal = Pipe(diameter_mm, units["wall_mm"].to_numpy(), 1.0, 1.0)
+    burst_mpa = MODELS["modified_b31g"].burst_mpa(nominal, depth.to_numpy(), units["length_mm"].to_numpy())
+    of_unit = np.minimum(pd.Series(burst_mpa).rank(), (-depth).rank())
+    rank = of_unit.groupby(units["joint"]).transform("min").rank(method="min")
+    return units.assign(
+        is_close=rank <= CLOSE_UNITS + CLOSE_SHARE * len(units),
+        is_mild=rank > _NOT_MILD_UNITS + _NOT_MILD_SHARE * len(units),
     )
-    burst_mpa = MODELS["modified_b31g"].burst_mpa(nominal, depth, units["length_mm"].to_numpy())
-    rank = np.minimum(pd.Series(burst_mpa).rank(), pd.Series(-depth).rank()).groupby(units["joint"]).transform("min")
-    return rank.rank(method="min") <= CLOSE_UNITS + CLOSE_SHARE * len(units)
 
 
 def with_effective_sizes(units: pd.DataFrame, boxes: pd.DataFrame, diameter_mm: float) -> pd.DataFrame:

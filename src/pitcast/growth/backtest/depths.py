@@ -19,6 +19,7 @@ from pitcast.calibration.tools import Specification
 from pitcast.errors import InputError
 from pitcast.growth._reading import _DEPTHS_PCT, _READINGS_PCT, _binned, as_read_by
 from pitcast.growth.backtest._joints import _JOINT_COLUMNS, joints_to_test, score_joints
+from pitcast.growth.defects._activity import joints_of
 from pitcast.growth.defects.fit import GrowthFit, fit_line
 from pitcast.growth.defects.forecast import forecast_defects
 from pitcast.growth.outlook import Outlook
@@ -32,6 +33,10 @@ COLUMNS = {
 }
 _FEWEST_DEFECTS, _MOST_DEFECTS = 10, 3000
 _MOST_NEIGHBOURS = 10 * _MOST_DEFECTS
+_ENOUGH_DEFECTS = 30_000
+"""Of a line's, to fit on and to test. Neither the fits nor the tests take in as many."""
+_DEFECTS_A_STRETCH = 500
+"""Joints keep their neighbours, which tell whether they are active."""
 _SHUFFLES = 999
 
 
@@ -89,6 +94,7 @@ def _backtests(
     field_scatter_pct: float,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Of defects' depths, and of joints."""
+    histories, defects = _some_stretches(histories, defects, digs)
     with notes.collect():  # the study's own fits say all that these would
         of_the_run = list(_newest_run(histories, defects, calibration))
         trials = [*of_the_run, *_newest_digs(histories, defects, calibration, digs, field_scatter_pct)]
@@ -102,6 +108,20 @@ def _backtests(
                 scores = score_joints(fit, trial.histories, trial.known, found_pct, ahead, trial.measuring, seed)
                 of_joints.append(scores.assign(held_out=trial.held_out, model=model))
     return _together(of_depths, COLUMNS), _together(of_joints, _JOINT_COLUMNS)
+
+
+def _some_stretches(
+    histories: pd.DataFrame, defects: pd.DataFrame, digs: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Of a long line, evenly spread stretches of whole joints, and every joint that was dug."""
+    one_in = len(defects) // _ENOUGH_DEFECTS
+    if one_in < 2:
+        return histories, defects
+    joint = pd.Series(joints_of(defects), defects.index)
+    stretch = joint.rank(method="min").astype(int) // _DEFECTS_A_STRETCH
+    dug_joints = joint[defects["defect"].isin(digs["defect"].dropna())]
+    kept = defects[(stretch % one_in == 0) | joint.isin(dug_joints)]
+    return histories[histories["defect"].isin(kept["defect"])], kept
 
 
 def _together(tables: list[pd.DataFrame], columns: Mapping[str, object]) -> pd.DataFrame:
