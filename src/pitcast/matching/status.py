@@ -148,7 +148,8 @@ def _of_defects(records: pd.DataFrame, runs: AlignedRuns) -> pd.DataFrame:
     flagged = (by_defect["depth_pct"].max() >= DEEP_PCT) & repair.isna() & ~is_seen
     stopped_on = by_defect["repaired_on"].max(skipna=False).fillna(last_read.where(is_relaid))
     defects = pd.DataFrame({"status": status, "repair": repair, "repaired_on": stopped_on, "flagged": flagged})
-    deepest = parts.sort_values("depth_pct", ascending=False, kind="stable").drop_duplicates("defect")
+    is_lost = parts["defect"].isin(flagged.index[flagged]) | parts["defect"].isin(parts["defect"][~parts["is_placed"]])
+    deepest = parts[is_lost].sort_values("depth_pct", ascending=False, kind="stable").drop_duplicates("defect")
     _warn_of_the_unseen(deepest.join(defects[["status", "flagged"]], on="defect"))
     return defects.astype({"repaired_on": "M8[s]"})
 

@@ -25,12 +25,13 @@ def dispositions(
 
     A record that is in the register has its own outcome. Any other has the gravest of its defect's.
     """
-    register = deadlines.register[deadlines.register["kind"] != "group"]
+    register = deadlines.register
     by_criteria = demands["item"][demands["basis"].isin(("immediate", "scheduled"))]
-    is_due = _has_key(readings, register.loc[by_criteria])
-    met = deadlines.met_as_read(readings[readings["cause"].isin(METAL_LOSS)], deadlines.criteria)
+    is_due = _has_key(readings, register.loc[by_criteria, _KEY])
+    is_loss = readings["cause"].isin(METAL_LOSS)
+    met = deadlines.met_as_read(readings if is_loss.all() else readings[is_loss], deadlines.criteria)
     accounted = readings[(readings["depth_pct"] >= ACCOUNTED_PCT) | is_due | readings.index.isin(met.index)]
-    register = register[register["defect"].isin(accounted["defect"])]
+    register = register[(register["kind"] != "group") & register["defect"].isin(accounted["defect"])]
     outcomes = register[[*_KEY, "defect", "governs", "depth_pct", "measured_on"]].join(
         _outcomes(register.assign(is_accepted=register.index.isin(deadlines.accepted)), demands, plan)
     )

@@ -119,8 +119,8 @@ def decide_line(
     plan = _planned(ruling, risks, policy)
     if len(further := kilometres.further_digs(_dug_in(plan, ruling))):
         plan = _planned(ruling, risks, policy, further)
-    governing = ruling.deadlines.rows[ruling.deadlines.rows["governs"]]
-    lengths = governing[["defect", "group_length_mm"]].rename(columns={"group_length_mm": "length_mm"})
+    rows = ruling.deadlines.rows
+    lengths = rows.loc[rows["governs"], ["defect", "group_length_mm"]].rename(columns={"group_length_mm": "length_mm"})
     plan = with_sources(with_excavations(plan, risks.joints), _source_rows(ruling.readings, plan), lengths)
     waiting = _due_within_a_year(plan, policy)["joint"]
     dug_in = _dug_in(plan, ruling)

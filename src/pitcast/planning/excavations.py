@@ -16,7 +16,7 @@ def with_excavations(plan: pd.DataFrame, joints: pd.DataFrame) -> pd.DataFrame:
 def with_sources(plan: pd.DataFrame, histories: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
     """`source_rows` are the governing defect's in each run, and `cluster_length_mm` is that of its whole cluster."""
     listed = histories[histories["defect"].isin(plan["defect"]) & histories["row"].notna()]
-    rows = (listed["run"] + " row " + listed["row"].astype("str")).groupby(listed["defect"]).agg("; ".join)
+    rows = (listed["run"] + " row " + listed["row"].astype("str") + "; ").groupby(listed["defect"]).sum().str[:-2]
     length_mm = plan["defect"].map(units.groupby("defect")["length_mm"].max()).astype(float)
     return plan.assign(
         source_rows=plan["defect"].map(rows).astype("str"), cluster_length_mm=np.fmax(length_mm, plan["length_mm"])

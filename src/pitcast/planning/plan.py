@@ -94,7 +94,8 @@ def _with_governing(due: pd.DataFrame, shares: pd.DataFrame, anomalies: pd.DataF
     then = shares[due_year[joints.codes] == shares["year"].to_numpy()].astype({"joint": "str"})
     governing = due.astype({"year": "int64"}).merge(then, on=["joint", "year"])
     governing = governing.sort_values("share", ascending=False, kind="stable").drop_duplicates("joint")
-    weakest = anomalies.sort_values(["burst_mpa", "row"]).drop_duplicates(["defect", "joint"])
+    of_governing = anomalies[anomalies["defect"].isin(governing["defect"])]
+    weakest = of_governing.sort_values(["burst_mpa", "row"]).drop_duplicates(["defect", "joint"])
     return governing.merge(weakest, on=["defect", "joint"])
 
 
