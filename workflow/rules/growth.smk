@@ -94,6 +94,7 @@ rule gather_growth:
     resources:
         mem_mb=memory(250, per_input_mb=5.0),
         runtime=minutes(10),
+    priority: -1  # the plan does not wait for it
     conda:
         ENV
     script:
@@ -126,7 +127,7 @@ rule judge_growth:
     resources:
         mem_mb=memory(309, per_input_mb=29.2),
         runtime=minutes(39, per_input_mb=0.5),
-    priority: -1
+    priority: -2
     conda:
         ENV
     script:

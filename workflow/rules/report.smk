@@ -85,6 +85,7 @@ rule write_pages:
     resources:
         mem_mb=memory(242, per_input_mb=1.2),
         runtime=minutes(28, per_input_mb=0.1),
+    priority: -1  # on a long line the workbook takes longer, and so starts first
     conda:
         ENV
     script:
