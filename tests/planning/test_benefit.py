@@ -67,3 +67,19 @@ def test_the_derated_pressure_is_the_first_step_that_meets_the_target():
         estimated(UNITS[:3], p)["from_corrosion"]["joint", "a", 1, "any"] for p in (pressure_mpa, pressure_mpa + 0.8)
     )
     assert at <= 1e-3 < above
+
+
+@pytest.mark.parametrize(("pressure_mpa", "is_fine"), [(3.0, True), (8.0, False)])
+def test_the_search_does_not_try_the_operating_pressure_again(monkeypatch, pressure_mpa, is_fine):
+    targets = pd.DataFrame({"small_leak": 1e-2, "burst": 1e-3}, index=["a"])
+    search = (UNITS[:3], *model_of(UNITS, pressure_mpa), targets, 1, 1)
+    expected = derating.by_targets(*search)
+    assert (expected["a"] == pressure_mpa) == is_fine
+    tried = []
+    work_out = derating.segment_risk
+    monkeypatch.setattr(
+        derating, "segment_risk", lambda *given: tried.append(given[2].pressure_mpa) or work_out(*given)
+    )
+    found = derating._by_targets_under(pd.Series(dtype=float), *search, pd.Series({"a": is_fine}))
+    assert found["a"] == expected["a"]
+    assert pressure_mpa not in tried

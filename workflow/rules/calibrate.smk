@@ -25,7 +25,7 @@ rule calibrate_tools:
     benchmark:
         f"{TIMINGS}/calibrate_tools.tsv"
     resources:
-        mem_mb=memory(517, per_input_mb=12.3),
+        mem_mb=memory(450, per_input_mb=23.5),
         runtime=minutes(67),
     conda:
         ENV

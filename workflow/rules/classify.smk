@@ -18,7 +18,7 @@ rule classify_anomalies:
     benchmark:
         f"{TIMINGS}/classify_anomalies.tsv"
     resources:
-        mem_mb=memory(205, per_input_mb=9.8),
+        mem_mb=memory(242, per_input_mb=19.2),
         runtime=minutes(12),
     conda:
         ENV
@@ -61,7 +61,7 @@ rule register_defects:
     benchmark:
         f"{TIMINGS}/register_defects.tsv"
     resources:
-        mem_mb=memory(208, per_input_mb=23.9),
+        mem_mb=memory(288, per_input_mb=28.5),
         runtime=minutes(13, per_input_mb=0.2),
     conda:
         ENV
@@ -90,7 +90,7 @@ rule assess_register:
     benchmark:
         f"{TIMINGS}/assess_register.tsv"
     resources:
-        mem_mb=memory(185, per_input_mb=29.8),
+        mem_mb=memory(260, per_input_mb=39.2),
         runtime=minutes(10),
     conda:
         ENV

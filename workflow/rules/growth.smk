@@ -19,7 +19,7 @@ rule fit_line_growth:
     benchmark:
         f"{TIMINGS}/fit_line_growth/{{model}}.tsv"
     resources:
-        mem_mb=memory(302, per_input_mb=40.8),
+        mem_mb=memory(302, per_input_mb=42),
         runtime=minutes(30),
     conda:
         ENV
@@ -54,7 +54,7 @@ rule fit_growth:
     benchmark:
         f"{TIMINGS}/fit_growth/{{segment}}.tsv"
     resources:
-        mem_mb=memory(385, per_input_mb=21.2),
+        mem_mb=memory(494, per_input_mb=30.6),
         runtime=minutes(29, per_input_mb=1.4),
     conda:
         ENV
@@ -92,7 +92,7 @@ rule gather_growth:
     benchmark:
         f"{TIMINGS}/gather_growth.tsv"
     resources:
-        mem_mb=memory(250, per_input_mb=5.0),
+        mem_mb=memory(308, per_input_mb=2.5),
         runtime=minutes(10),
     priority: -1  # the plan does not wait for it
     conda:
@@ -125,7 +125,7 @@ rule judge_growth:
     benchmark:
         f"{TIMINGS}/judge_growth.tsv"
     resources:
-        mem_mb=memory(309, per_input_mb=29.2),
+        mem_mb=memory(407, per_input_mb=48.5),
         runtime=minutes(39, per_input_mb=0.5),
     priority: -2
     conda:

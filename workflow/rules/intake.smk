@@ -18,7 +18,7 @@ rule read_listing:
     benchmark:
         f"{TIMINGS}/read_listing/{{run}}.tsv"
     resources:
-        mem_mb=memory(154, per_input_mb=28.1),
+        mem_mb=memory(246, per_input_mb=28.1),
         runtime=minutes(14),
     conda:
         ENV
@@ -47,7 +47,7 @@ rule read_records:
     benchmark:
         f"{TIMINGS}/read_records/{{records}}.tsv"
     resources:
-        mem_mb=memory(157),
+        mem_mb=memory(246, per_input_mb=37),
         runtime=minutes(5),
     conda:
         ENV

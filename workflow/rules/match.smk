@@ -18,7 +18,7 @@ rule match_run:
     benchmark:
         f"{TIMINGS}/match_run/{{run}}.tsv"
     resources:
-        mem_mb=memory(324, per_input_mb=34.3),
+        mem_mb=memory(324, per_input_mb=55.9),
         runtime=minutes(26, per_input_mb=1.5),
     conda:
         ENV
@@ -63,7 +63,7 @@ rule link_defects:
     benchmark:
         f"{TIMINGS}/link_defects.tsv"
     resources:
-        mem_mb=memory(183, per_input_mb=30.1),
+        mem_mb=memory(273, per_input_mb=73.7),
         runtime=minutes(18, per_input_mb=0.3),
     conda:
         ENV
@@ -92,7 +92,7 @@ checkpoint divide_line:
     benchmark:
         f"{TIMINGS}/divide_line.tsv"
     resources:
-        mem_mb=memory(141, per_input_mb=13.6),
+        mem_mb=memory(238, per_input_mb=13.2),
         runtime=minutes(8),
     conda:
         ENV

@@ -45,7 +45,7 @@ rule plan_digs:
     benchmark:
         f"{TIMINGS}/plan_digs.tsv"
     resources:
-        mem_mb=memory(489, per_input_mb=3.7),
+        mem_mb=memory(489, per_input_mb=4.1),
         runtime=minutes(37, per_input_mb=0.2),
     conda:
         ENV

@@ -23,7 +23,7 @@ rule assess_anomalies:
     benchmark:
         f"{TIMINGS}/assess_anomalies.tsv"
     resources:
-        mem_mb=memory(179, per_input_mb=40.2),
+        mem_mb=memory(261, per_input_mb=23.2),
         runtime=minutes(16, per_input_mb=0.1),
     conda:
         ENV
@@ -60,7 +60,7 @@ rule estimate_reliability:
     benchmark:
         f"{TIMINGS}/estimate_reliability/{{segment}}~{{piece}}.tsv"
     resources:
-        mem_mb=memory(445, per_input_mb=6.6),
+        mem_mb=memory(473, per_input_mb=6.6),
         runtime=minutes(36, per_input_mb=2.7),
     conda:
         ENV
@@ -93,7 +93,7 @@ rule roll_up:
     benchmark:
         f"{TIMINGS}/roll_up.tsv"
     resources:
-        mem_mb=memory(209, per_input_mb=5.3),
+        mem_mb=memory(303, per_input_mb=3.6),
         runtime=minutes(17, per_input_mb=0.1),
     conda:
         ENV

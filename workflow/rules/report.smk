@@ -25,7 +25,7 @@ rule write_field_papers:
     benchmark:
         f"{TIMINGS}/write_field_papers.tsv"
     resources:
-        mem_mb=memory(242, per_input_mb=1.2),
+        mem_mb=memory(297, per_input_mb=2.3),
         runtime=minutes(20, per_input_mb=0.1),
     conda:
         ENV
@@ -53,7 +53,7 @@ rule write_workbook:
     benchmark:
         f"{TIMINGS}/write_workbook.tsv"
     resources:
-        mem_mb=memory(171, per_input_mb=1.2),
+        mem_mb=memory(297, per_input_mb=1.4),
         runtime=minutes(10, per_input_mb=1.3),
     conda:
         ENV
@@ -83,7 +83,7 @@ rule write_pages:
     benchmark:
         f"{TIMINGS}/write_pages.tsv"
     resources:
-        mem_mb=memory(242, per_input_mb=1.2),
+        mem_mb=memory(341, per_input_mb=2),
         runtime=minutes(28, per_input_mb=0.1),
     priority: -1  # on a long line the workbook takes longer, and so starts first
     conda:
@@ -143,7 +143,7 @@ rule write_report:
     benchmark:
         f"{RESULTS}/.work/benchmarks/write_report.tsv"
     resources:
-        mem_mb=memory(134),
+        mem_mb=memory(214, per_input_mb=4.6),
         runtime=minutes(5),
     conda:
         ENV
