@@ -207,7 +207,7 @@ def test_only_a_fresh_run_finds_a_table_whose_record_was_forged_too(study):
     ]
 
 
-@pytest.mark.parametrize(("package", "first"), [("numpy", "read the listings"), ("pymc", "calibrate the tools")])
+@pytest.mark.parametrize(("package", "first"), [("numpy", "read the listings"), ("nutpie", "calibrate the tools")])
 def test_an_upgrade_reruns_what_it_reaches(study, tmp_path, package, first):
     (shadow := tmp_path / "site" / f"{package}-99.0.dist-info").mkdir(parents=True)
     (shadow / "METADATA").write_text(f"Name: {package}\nVersion: 99.0\n")
