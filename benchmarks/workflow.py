@@ -12,13 +12,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import psutil
 import yaml
 
 from benchmarks.measuring import field_data, line_of, timings
 from pitcast.simulate.files import write_study
-from pitcast.simulate.plant import write_circuit
 from tests.commands import ROOT, call, jobs_run, pitcast
 
 RELEASE = "6b4a9b2"
@@ -113,18 +111,6 @@ def real_line(folder, release):
     yield "a sweep of 10 pressures by 10 targets", "real", f"one run: {one:.0f} s", ours
 
 
-def circuits(folder, _):
-    keys = {}
-    for number in range(50):
-        own = yaml.safe_load(write_circuit(folder / f"c{number}", number).read_text())["circuits"]["simulated"]
-        keys[f"c{number}"] = own | {"readings": f"c{number}/readings.csv", "model": "linear"}
-    (study := folder / "study.yaml").write_text(yaml.safe_dump({"circuits": keys}))
-    whole, sheet = run(study).seconds, folder / "c0" / "readings.csv"
-    pd.read_csv(sheet).assign(**{"2004-01-01 (in)": lambda rows: rows.iloc[:, -1] - 0.003}).to_csv(sheet, index=False)
-    ours = f"{run(study).seconds / whole:.2f} times; circuits refitted: {jobs_of(study)['assess_circuit']}"
-    yield "a new reading in a study of 50 linear circuits", "simulated", f"all of them: {whole:.0f} s", ours
-
-
 def long_line(folder, release):
     study = write_study(line_of(200_000), folder / "long")
     _, *words = beside_the_release(study, release)
@@ -135,5 +121,5 @@ def long_line(folder, release):
 def rows():
     with tempfile.TemporaryDirectory() as name:
         release = install_release(Path(name))
-        for measure in (real_line, circuits, long_line):
+        for measure in (real_line, long_line):
             yield from measure(Path(name), release)

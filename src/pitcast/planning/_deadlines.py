@@ -27,7 +27,11 @@ _MET = ["within_days", "reason", "citation", "of_feature"]
 _DEMAND = ["item", *_MET, "basis", "is_group"]
 _OF_ITS_DEFECT = ["maop_mpa", "head_mpa", "location_class", "hca", "design_factor"]
 _OF_ITS_DEFECT += ["profile_depth_share", "profile_length_share"]
+_STRETCHES_A_ROUND = 20_000
+_MOST_DAYS_A_ROUND = 20
+"""So few take no longer than pandas' cost for each round, and 20 days a round find a day in 20 years in three rounds."""
 _OnDay = Callable[[pd.Index, Floats], pd.DataFrame]
+"""A row for each label, which may come several times, as it is on the day beside it."""
 
 
 @dataclass(frozen=True)
@@ -143,7 +147,11 @@ class Deadlines:
         rows = self.rows
         met = self._met(self.ageing.as_measured(rows), self.ageing.alone(rows, self.days_to_today), self.criteria)
         waiting = rows.index.difference(met.index[met["within_days"] == 0])
-        coming = self._coming(waiting, lambda some, days: self.ageing.alone(rows.loc[some], days), self.criteria)
+
+        def on_day(labels: pd.Index, days: Floats) -> pd.DataFrame:
+            return self.ageing.alone(rows.loc[labels].reset_index(drop=True), days)
+
+        coming = self._coming(pd.Series(1, waiting), on_day, self.criteria)
         return pd.concat([met, coming]).rename_axis("item").reset_index().assign(is_group=False)[_DEMAND]
 
     def _in_groups(self) -> pd.DataFrame:
@@ -153,14 +161,18 @@ class Deadlines:
         criteria = of_pressure(self.criteria)
 
         def on_day(groups: pd.Index, days: Floats, depths: tuple[str, ...] = ("criteria_depth_pct",)) -> pd.DataFrame:
-            own = members[members["group"].isin(groups)]
-            return self.ageing.in_groups(own, days[groups.get_indexer(own["group"])], depths).loc[groups]
+            asked = pd.DataFrame({"group": groups, "place": np.arange(len(groups))})
+            own = members.astype({"group": "int64"}).merge(asked, on="group")
+            place = own.pop("place")
+            grown = self.ageing.in_groups(own.assign(group=place), days[place], depths)
+            return grown.loc[asked["place"]].set_axis(groups)
 
         every = pd.Index(members["group"].unique(), dtype="int64").sort_values()
         both = ("depth_pct", "criteria_depth_pct")
         measured = on_day(every, np.full(len(every), -np.inf), both)
         met = self._met(measured, on_day(every, np.full(len(every), self.days_to_today), both), criteria)
-        coming = self._coming(every.difference(met.index[met["within_days"] == 0]), on_day, criteria)
+        waiting = measured["members"].loc[every.difference(met.index[met["within_days"] == 0])]
+        coming = self._coming(waiting**2, on_day, criteria)
         found = pd.concat([met, coming]).join(measured["members"].astype("str"))
         found["reason"] += ", for " + found["members"] + " anomalies that interact"
         on_members = members[["group"]].astype("int64").join(found, on="group", how="inner")
@@ -182,30 +194,40 @@ class Deadlines:
         met = met[~met.index.duplicated()]
         return met.assign(basis=np.where(met["within_days"] == 0, "immediate", "scheduled"))
 
-    def _coming(self, labels: pd.Index, on_day: _OnDay, criteria: list[Criterion]) -> pd.DataFrame:
-        """Those that become immediate within the horizon, or meet a criterion that looks ahead within its days."""
+    def _coming(self, work: pd.Series, on_day: _OnDay, criteria: list[Criterion]) -> pd.DataFrame:
+        """Those that become immediate within the horizon, or meet a criterion that looks ahead within its days.
+
+        `work` is by label: about how many stretches it takes to assess.
+        """
         horizon_days = max(int(self.ageing.deepening.horizon * DAYS_PER_YEAR), self.days_to_today)
         immediate = [each for each in criteria if each.within_days == 0]
-        found = [self._last_safe_day(labels, on_day, immediate, horizon_days, "Before growth makes it immediate: ")]
+        found = [self._last_safe_day(work, on_day, immediate, horizon_days, "Before growth makes it immediate: ")]
         for days in sorted({each.within_days for each in criteria if each.as_it_grows}):
             ahead = [each for each in criteria if each.as_it_grows and each.within_days == days]
-            is_met_today = _first_met(on_day(labels, np.full(len(labels), self.days_to_today)), ahead) >= 0
+            is_met_today = _first_met(on_day(work.index, np.full(len(work), self.days_to_today)), ahead) >= 0
             last_day = max(days, self.days_to_today)
-            found.append(self._last_safe_day(labels[~is_met_today], on_day, ahead, last_day, "Before it grows to: "))
+            found.append(self._last_safe_day(work[~is_met_today], on_day, ahead, last_day, "Before it grows to: "))
         return pd.concat(found)
 
     def _last_safe_day(
-        self, labels: pd.Index, on_day: _OnDay, criteria: list[Criterion], last_day: int, opening: str
+        self, work: pd.Series, on_day: _OnDay, criteria: list[Criterion], last_day: int, opening: str
     ) -> pd.DataFrame:
-        """For those that meet one of the criteria by `last_day`, the last day on which they do not. By bisection."""
-        labels = labels[_first_met(on_day(labels, np.full(len(labels), last_day)), criteria) >= 0]
+        """For those that meet one of the criteria by `last_day`, the last day on which they do not.
+
+        Each round tries evenly spread days between one that is safe and one that is not. With one day it is bisection.
+        """
+        work = work[_first_met(on_day(work.index, np.full(len(work), last_day)), criteria) >= 0]
+        labels = work.index
+        tries = int(np.clip(_STRETCHES_A_ROUND // max(work.sum(), 1), 1, _MOST_DAYS_A_ROUND))
+        each = np.arange(len(labels))
         safe = np.full(len(labels), self.days_to_today)
         unsafe = np.full(len(labels), last_day)
         while (unsafe - safe > 1).any():
-            middle = (safe + unsafe) // 2
-            is_met: Flags = _first_met(on_day(labels, middle), criteria) >= 0
-            safe = np.where(is_met, safe, middle)
-            unsafe = np.where(is_met, middle, unsafe)
+            days = safe[:, None] + (unsafe - safe)[:, None] * np.arange(tries + 2) // (tries + 1)
+            is_met: Flags = _first_met(on_day(labels.repeat(tries), days[:, 1:-1].ravel()), criteria) >= 0
+            safe_tries = (~is_met.reshape(-1, tries)).cumprod(axis=1).sum(axis=1)
+            safe = days[each, safe_tries]
+            unsafe = days[each, safe_tries + 1]
         entries = [(opening + condition(each), each._cited, each.feature) for each in criteria]
         words = pd.DataFrame(entries, columns=_MET[1:], dtype="str")
         first = _first_met(on_day(labels, unsafe), criteria) if len(labels) else safe

@@ -15,6 +15,10 @@ from pitcast.study.settings import Reliability
 
 _STEPS = np.array([1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3])
 """Shares of the operating pressure."""
+_CLEARLY_UNDER = 3.0
+_CLEARLY_OVER = 1.5
+"""A rough chance that is this many times under or over its target is taken to be on the same side as the full one. The
+log of their ratio scatters by 0.3 on simulated joints. To err in the second only lowers a pressure, so it is nearer."""
 
 
 def by_criteria(anomalies: pd.DataFrame, criteria: list[Criterion], within_days: float) -> pd.Series:
@@ -75,9 +79,29 @@ def _by_targets_under(
     while (is_open := first < last).any():
         for step, joints in tried[is_open].groupby(tried[is_open]).groups.items():
             lowered = replace(conditions, pressure_mpa=steps_mpa[step], settings=settings)
-            risk = segment_risk(units[units["joint"].isin(joints)], outlook, lowered, seed)
-            is_fine = passing_targets(risk.joints.assign(level="joint"), targets)["year"].isna()
+            is_fine = _meets_targets(units[units["joint"].isin(joints)], outlook, lowered, targets, seed)
             last[is_fine.index[is_fine]] = step
             first[is_fine.index[~is_fine]] = step + 1
         tried = (first + last) // 2
     return pd.Series(np.append(steps_mpa, 0.0)[last], last.index)
+
+
+def _meets_targets(
+    units: pd.DataFrame, outlook: Outlook, conditions: Conditions, targets: pd.DataFrame, seed: int
+) -> pd.Series:
+    """By `joint`. A severe joint gets its full count of points only where an eighth of them leaves it in doubt."""
+
+    def chances(of_units: pd.DataFrame) -> pd.DataFrame:
+        return segment_risk(of_units, outlook, conditions, seed).joints.assign(level="joint")
+
+    def meets(found: pd.DataFrame, factor: float = 1.0) -> pd.Series:
+        scaled = found.assign(from_corrosion=(factor * found["from_corrosion"]).clip(upper=1))
+        return passing_targets(scaled, targets)["year"].isna()
+
+    rough = chances(units.assign(is_close=False))
+    is_fine = meets(rough)
+    is_clear = meets(rough, _CLEARLY_UNDER) | ~meets(rough, 1 / _CLEARLY_OVER)
+    doubtful = units[units["is_close"] & units["joint"].isin(is_clear.index[~is_clear])]
+    if len(doubtful):
+        is_fine.update(meets(chances(doubtful)))
+    return is_fine
