@@ -6,6 +6,8 @@ from pitcast.jobs import _warm_server
 from pitcast.jobs._leftovers import clear_leftovers
 from pitcast.jobs.folder import _undo_future_dates, hold_lock
 
+USUAL_JOBS_A_SECOND = 100
+
 
 def due_readings():
     return [job.wildcards for job in workflow.dag.needrun_jobs() if job.name in ("read_listing", "read_records", "read_readings")]
@@ -52,7 +54,16 @@ def start_warm_process():
         _warm_server.start([script_of(rule.name) for rule in workflow.rules if rule.name in rules and rule.is_script])
 
 
+def drop_the_usual_rate_limit():
+    """No run on one machine starts as many jobs a second as Snakemake allows by default. But for that limit it sets a
+    timer that renews itself, and one more with each job, until going over the waiting jobs takes most of a core."""
+    limiter = workflow.scheduler.job_rate_limiter
+    if workflow.local_exec and limiter and limiter.max_jobs / limiter.timespan >= USUAL_JOBS_A_SECOND:
+        workflow.scheduler.job_rate_limiter = None
+
+
 onstart:
+    drop_the_usual_rate_limit()
     try:
         if CALLER == "snakemake":
             hold_lock(Path.cwd())

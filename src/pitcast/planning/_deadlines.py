@@ -29,7 +29,7 @@ _OF_ITS_DEFECT = ["maop_mpa", "head_mpa", "location_class", "hca", "design_facto
 _OF_ITS_DEFECT += ["profile_depth_share", "profile_length_share"]
 _STRETCHES_A_ROUND = 20_000
 _MOST_DAYS_A_ROUND = 20
-"""So few take no longer than pandas' cost for each round, and 20 days a round find a day in 20 years in three rounds."""
+"""So few take no longer than pandas' cost for a round. With 20 days in each, three rounds find a day in 20 years."""
 _OnDay = Callable[[pd.Index, Floats], pd.DataFrame]
 """A row for each label, which may come several times, as it is on the day beside it."""
 
