@@ -56,7 +56,7 @@ def start_warm_process():
 
 def drop_the_usual_rate_limit():
     """No run on one machine starts as many jobs a second as Snakemake allows by default. But for that limit it sets a
-    timer that renews itself, and one more with each job, until going over the waiting jobs takes most of a core."""
+    timer that renews itself, and one more with each job, until going over the waiting jobs takes a third of a core."""
     limiter = workflow.scheduler.job_rate_limiter
     if workflow.local_exec and limiter and limiter.max_jobs / limiter.timespan >= USUAL_JOBS_A_SECOND:
         workflow.scheduler.job_rate_limiter = None

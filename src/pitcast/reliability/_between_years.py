@@ -11,16 +11,14 @@ _LEAST_CHANCE = 1e-30
 
 def yearly_shares(by_span: Floats, ends: Ints) -> Floats:
     """Each year's share of its span's first failures. The second axis is the span's, and becomes the year's. `ends`
-    has each span's last year, and begins with 0 and 1.
+    has each span's last year, begins with 0 and 1, and has at least one more.
 
     The chance of a failure since year 0 rises about as a power of time, so its log is interpolated against the year's,
-    by a monotone cubic (Fritsch and Carlson, 1980). Of 500 simulated joints, 7 then pass a target two years or more
+    by a monotone cubic (SciPy's PCHIP). Of 500 simulated joints, 7 then pass a target two years or more
     from the year that the full count gives, where 39 do with even shares.
     """
     spans = np.diff(ends, prepend=-1)
     even = np.broadcast_to(1 / spans.repeat(spans)[:, None], (len(by_span), ends[-1] + 1, by_span.shape[2]))
-    if (spans == 1).all():
-        return even
     so_far = np.cumsum(by_span[:, 1:] + _LEAST_CHANCE, axis=1)
     years = np.arange(1, ends[-1] + 1)
     smooth = np.exp(PchipInterpolator(np.log(ends[1:]), np.log(so_far), axis=1)(np.log(years)))

@@ -4,7 +4,6 @@ import html
 import json
 import re
 from typing import Any
-from xml.sax.saxutils import escape
 
 from pitcast.report.results import LineResults
 
@@ -85,4 +84,4 @@ def _element(tag: str, markup: str, attributes: str = "") -> str:
 
 
 def _text(words: str) -> str:
-    return escape(_NOT_IN_XML.sub("\ufffd", words))
+    return html.escape(_NOT_IN_XML.sub("\ufffd", words), quote=False)
